@@ -1,0 +1,9 @@
+mb_library(fractal UNTIMED LINK PkgConfig::MPFR)
+target_compile_features(mandelbench_fractal PUBLIC cxx_std_20)
+target_include_directories(
+  mandelbench_fractal PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>
+                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/mandelbench>)
+# Contraction would change the counts, so whatever includes the mathematics is built without it.
+target_compile_options(
+  mandelbench_fractal PUBLIC $<$<COMPILE_LANGUAGE:CXX>:-ffp-contract=off>
+                             "$<$<COMPILE_LANGUAGE:CUDA>:-fmad=false;-Xcompiler=-ffp-contract=off>")
