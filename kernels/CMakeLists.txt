@@ -1,0 +1,23 @@
+mb_library(kernels LINK mandelbench_fractal TBB::tbb)
+
+file(GLOB kernel_files CONFIGURE_DEPENDS *.cu)
+target_sources(mandelbench_kernels PRIVATE ${kernel_files})
+set(MB_KERNEL_FILES ${kernel_files} PARENT_SCOPE)
+
+if(MB_WITH_CUDA)
+  target_sources(mandelbench_kernels PRIVATE runtime/cuda_device.cpp runtime/nvml.cpp)
+  target_compile_definitions(mandelbench_kernels PRIVATE MB_WITH_CUDA)
+  # The static runtime loads the driver when first called, so the program starts without one.
+  target_link_libraries(mandelbench_kernels PRIVATE CUDA::cudart_static ${CMAKE_DL_LIBS})
+  # The PTX is kept for the GPU model and the tests.
+  string(MAKE_C_IDENTIFIER "for ${CMAKE_CUDA_ARCHITECTURES}" architectures)
+  set(ptx_folder ${PROJECT_BINARY_DIR}/ptx/${architectures})
+  set(MB_PTX_FOLDER ${ptx_folder} PARENT_SCOPE)
+  file(MAKE_DIRECTORY ${ptx_folder})
+  target_compile_options(
+    mandelbench_kernels
+    PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:--keep;--keep-dir=${ptx_folder}>"
+            "$<$<AND:$<COMPILE_LANGUAGE:CUDA>,$<BOOL:${MANDELBENCH_WERROR}>>:-Werror=all-warnings>")
+else()
+  set_source_files_properties(${kernel_files} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS -O1)
+endif()

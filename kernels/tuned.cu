@@ -1,0 +1,138 @@
+// `cuda-tuned`: persistent warps take 8×4 tiles from an atomic queue, keep several pixels a thread
+// in flight, and test for escape only now and then. It wins on long orbits, where the test is a
+// third of the arithmetic. It loses on very short ones, which overshoot and are replayed.
+#include "fractal/layout.hpp"
+#include "kernels/launch.hpp"
+
+namespace mandelbench::gpu {
+
+template <class T, Arithmetic kArithmetic, int kPixels, int kLoop>
+struct TunedKernel {
+  using Formula = Quadratic<kArithmetic>;
+  static constexpr bool kSyncsWarps = true;
+  static constexpr std::uint32_t kMostThreads = kMostTunedThreads;
+
+  Scene<T> scene;
+  Paint paint;
+  TileMap map;
+  std::uint32_t check_every;
+  std::uint32_t* next_tile;
+  void* pixels;
+
+  struct Flight {
+    Complex<T> z;  // the last value known to be inside, at count n
+    Complex<T> ahead;
+    Complex<T> c;
+    std::uint32_t n;
+    bool running;
+    InteriorWatch<T, kLoop> watch;
+  };
+
+  MB_INLINE void operator()(const Thread& thread) const {
+    for (;;) {
+      const std::uint32_t tile =
+          thread.from_first_lane(thread.lane() == 0 ? Thread::fetch_add(*next_tile, 1) : 0);
+      if (tile >= map.tiles()) return;
+      solve(thread, tile);
+    }
+  }
+
+  // The flights gather as parameters, because nvcc puts an array of them in local memory.
+  template <class... Flights>
+  MB_INLINE void solve(const Thread& thread, std::uint32_t tile, Flights... flights) const {
+    if constexpr (sizeof...(flights) < kPixels) {
+      solve(thread, tile, flights..., take_off(map.pixel(tile, thread.lane(), sizeof...(flights))));
+    } else {
+      std::uint32_t n = scene.first_count();
+      while ((flights.running || ...) && scene.limit - n >= check_every) {
+        for (std::uint32_t i = 0; i < check_every; ++i) (step(flights), ...);
+        n += check_every;
+        (check(flights, n), ...);
+      }
+      // Lanes that finished early wait here, so that the warp replays only once.
+      thread.sync_warp();
+      std::uint32_t slot = 0;
+      (land(flights, map.pixel(tile, thread.lane(), slot++)), ...);
+    }
+  }
+
+  [[nodiscard]] MB_INLINE Flight take_off(Pixel at) const {
+    const Complex<T> point = at.exists ? scene.point(at.x, at.y) : Complex<T>{0, 0};
+    const Complex<T> c = scene.constant(point);
+    const bool done = !at.exists || (scene.shortcuts.bulbs && in_bulbs<T>(point));
+    const bool deferrable = Formula::norm(c) <= scene.final_escape_norm;
+    return {point,  point, c, done ? scene.limit : scene.first_count(), !done && deferrable,
+            {point}};
+  }
+
+  static MB_INLINE void step(Flight& flight) {
+    mark_step<kLoop | kDeferredLoop>();
+    flight.ahead = Formula::step(flight.ahead, flight.c);
+  }
+
+  MB_INLINE void check(Flight& flight, std::uint32_t n) const {
+    flight.running = flight.running && Formula::norm(flight.ahead) <= scene.radius2;
+    if (!flight.running) return;
+    flight.z = flight.ahead;
+    flight.running = !flight.watch.repeats(flight.z, n);
+    flight.n = flight.running ? n : scene.limit;
+  }
+
+  MB_INLINE void land(const Flight& flight, Pixel at) const {
+    if (!at.exists) return;
+    const Orbit orbit =
+        finish_orbit(scene, Formula(), flight.z, flight.c, flight.n, InteriorWatch<T, 0>{flight.z});
+    store_escape(paint, pixels, std::uint64_t{at.y} * scene.width + at.x, orbit.escape);
+  }
+};
+
+namespace {
+
+template <class T, Arithmetic kArithmetic, int kPixels, class Use>
+auto with_cycles(bool cycles, const Use& use) {
+  return cycles ? use.template operator()<T, TunedKernel<T, kArithmetic, kPixels, kCyclesLoop>>()
+                : use.template operator()<T, TunedKernel<T, kArithmetic, kPixels, 0>>();
+}
+
+template <class Use>
+auto with_tuned_kernel(const Job& job, const Settings& settings, const Use& use) {
+  return with_number_type(job.precision, job.arithmetic, [&]<class T, Arithmetic kArithmetic>() {
+    if (settings.interleave == 1) return with_cycles<T, kArithmetic, 1>(job.shortcuts.cycles, use);
+    if (settings.interleave == 2) return with_cycles<T, kArithmetic, 2>(job.shortcuts.cycles, use);
+    return with_cycles<T, kArithmetic, 4>(job.shortcuts.cycles, use);
+  });
+}
+
+void launch_tuned(const Band& band) {
+  const Settings& settings = band.settings;
+  with_tuned_kernel(band.job, settings, [&]<class T, class Body>() {
+    const TileMap map{band.job.view.width, band.rows.count, settings.interleave};
+    // As many blocks as the device holds at once, and no more than there is work for.
+    const int per_sm = band.device.usage(kernel_of<Body>(), settings.block).blocks_per_sm;
+    const std::uint32_t blocks = minimum<std::uint32_t>(
+        per_sm * band.device.info().sms, parts_of(map.tiles(), settings.block / kWarpSize));
+    band.device.fill(band.scratch, 0, sizeof(std::uint32_t));
+    launch(band, {{blocks}, {settings.block}},
+           Body{band.scene<T>(), band.job.fitted_paint(), map, settings.check_every,
+                static_cast<std::uint32_t*>(band.scratch), band.pixels});
+  });
+}
+
+WarpPlan plan_tuned(const Job& job, const Settings& settings) {
+  const TileMap map{job.view.width, job.view.height, settings.interleave};
+  return {
+      with_tuned_kernel(job, settings, [&]<class T, class Body>() { return kernel_of<Body>(); }),
+      {{map.tiles()}, {kWarpSize}},
+      map.slots,
+      loop_kind(job.shortcuts) | kDeferredLoop,
+      [map](const Thread& thread, std::uint32_t slot) {
+        return map.pixel(thread.block.x, thread.lane(), slot);
+      },
+      true};
+}
+
+}  // namespace
+
+Program tuned_program() { return {.launch = launch_tuned, .plan = plan_tuned}; }
+
+}  // namespace mandelbench::gpu
