@@ -1,0 +1,23 @@
+mb_library(cpu LINK mandelbench_fractal TBB::tbb hwy::hwy)
+
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  set(instruction_sets avx512=HWY_AVX3 avx2=HWY_AVX2 sse4=HWY_SSE4)
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  set(instruction_sets neon=HWY_NEON)
+endif()
+
+# vector/ is compiled once for each instruction set, into a namespace of that name. Highway sets
+# the instructions function by function, so no flag lets them leak into shared code.
+file(GLOB vector_files CONFIGURE_DEPENDS vector/*.cpp)
+foreach(pair IN LISTS instruction_sets ITEMS scalar=HWY_SCALAR)
+  string(REPLACE "=" ";" pair ${pair})
+  list(GET pair 0 isa)
+  list(GET pair 1 highway_target)
+  add_library(mandelbench_${isa} OBJECT ${vector_files})
+  target_link_libraries(mandelbench_${isa} PRIVATE mandelbench_fractal hwy::hwy)
+  target_compile_definitions(mandelbench_${isa} PRIVATE MB_ISA=${isa} HWY_COMPILE_ONLY_STATIC
+                                                        HWY_BASELINE_TARGETS=${highway_target})
+  target_compile_options(mandelbench_${isa} PRIVATE $<$<CONFIG:Release>:-O2>)
+  set_target_properties(mandelbench_${isa} PROPERTIES UNITY_BUILD ON)
+  target_sources(mandelbench_cpu PRIVATE $<TARGET_OBJECTS:mandelbench_${isa}>)
+endforeach()
