@@ -1,0 +1,75 @@
+#include "cli/command.hpp"
+
+#include "harness/location.hpp"
+#include "variants/text.hpp"
+
+namespace mandelbench::cli {
+namespace {
+
+const char* group_title(AxisGroup group) {
+  switch (group) {
+    case AxisGroup::view: return "View";
+    case AxisGroup::method: return "Method";
+    case AxisGroup::cpu: return "CPU";
+    case AxisGroup::cuda: return "CUDA";
+    case AxisGroup::layer: return "Layers of --coloring layered";
+    default: return "Color";
+  }
+}
+
+const char* value_name(AxisKind kind) {
+  switch (kind) {
+    case AxisKind::choice: return "NAME";
+    case AxisKind::whole: return "N";
+    case AxisKind::real: return "X";
+    case AxisKind::color: return "RRGGBB";
+    default: return "VALUE";
+  }
+}
+
+}  // namespace
+
+std::string Arguments::required(const std::string& flag) const {
+  if (text(flag).empty()) throw InputError("--" + flag + " is required");
+  return text(flag);
+}
+
+double Arguments::real(const std::string& flag, double lowest, double highest,
+                       double absent) const {
+  return has(flag) ? in_context(flag, [&] { return parse_real(text(flag), lowest, highest); })
+                   : absent;
+}
+
+std::int64_t Arguments::whole(const std::string& flag, std::int64_t lowest, std::int64_t highest,
+                              std::int64_t absent) const {
+  return has(flag) ? in_context(flag, [&] { return parse_whole(text(flag), lowest, highest); })
+                   : absent;
+}
+
+Selection Arguments::selection() const {
+  Selection chosen;
+  if (has("variant")) chosen.set("variant", text("variant"));
+  for (const Axis& axis : all_axes()) {
+    if (has(axis.name)) chosen.set(axis.name, text(axis.name));
+  }
+  return has("location") ? read_location(text("location"), chosen) : chosen;
+}
+
+std::vector<Flag> Command::all_flags(const Catalog& catalog) const {
+  std::vector<Flag> all = flags;
+  if (!takes_axes) return all;
+  all.push_back({"location", "FILE", "A view and coloring: .json, .png, .kfr or .f3.toml", "View"});
+  all.push_back({"variant", "NAME", "The implementation", "Method", variant_names(catalog)});
+  for (const Axis& axis : all_axes()) {
+    all.push_back(
+        {axis.name, value_name(axis.kind), axis.help, group_title(axis.group), axis.choices});
+  }
+  return all;
+}
+
+std::vector<Command> all_commands() {
+  return {list_command(),  run_command(),    verify_command(), model_command(),   compare_command(),
+          merge_command(), report_command(), render_command(), explore_command(), manual_command()};
+}
+
+}  // namespace mandelbench::cli

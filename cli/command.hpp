@@ -1,0 +1,73 @@
+// A subcommand is a description of its flags and a function. Help, completion and the manual page
+// are made from the description.
+#pragma once
+
+#include <optional>
+
+#include "variants/selection.hpp"
+
+namespace mandelbench::cli {
+
+struct Flag {
+  std::string name;
+  std::string value_name;  // empty for a switch
+  std::string help;
+  std::string group = "Options";
+  std::vector<std::string> choices = {};
+};
+
+struct Arguments {
+  std::vector<std::string> operands;
+  std::map<std::string, std::string> flags;
+  std::string command_line;
+
+  [[nodiscard]] bool has(const std::string& flag) const { return flags.contains(flag); }
+  [[nodiscard]] std::string text(const std::string& flag, const std::string& absent = "") const {
+    return has(flag) ? flags.at(flag) : absent;
+  }
+  // Throws InputError if the flag is not given.
+  [[nodiscard]] std::string required(const std::string& flag) const;
+  [[nodiscard]] double real(const std::string& flag, double lowest, double highest,
+                            double absent) const;
+  [[nodiscard]] std::int64_t whole(const std::string& flag, std::int64_t lowest,
+                                   std::int64_t highest, std::int64_t absent) const;
+  // The axes, over those of any --location.
+  [[nodiscard]] Selection selection() const;
+};
+
+struct Environment {
+  const Catalog& catalog;
+  const DeviceSource& devices;
+};
+
+struct Command {
+  std::string name;
+  std::string summary;
+  std::string operands;  // as the usage line shows them
+  std::size_t fewest_operands;
+  std::size_t most_operands;
+  std::vector<Flag> flags;
+  bool takes_axes;
+  int (*run)(const Arguments&, const Environment&);
+  std::vector<std::string> operand_choices = {};
+
+  // With the axes.
+  [[nodiscard]] std::vector<Flag> all_flags(const Catalog& catalog) const;
+};
+
+inline constexpr std::size_t kAnyNumber = 1'000'000;
+
+Command list_command();
+Command run_command();
+Command verify_command();
+Command model_command();
+Command compare_command();
+Command merge_command();
+Command report_command();
+Command render_command();
+Command explore_command();
+Command manual_command();
+
+std::vector<Command> all_commands();
+
+}  // namespace mandelbench::cli

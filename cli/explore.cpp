@@ -1,0 +1,49 @@
+#include <unistd.h>
+
+#include <cstring>
+#include <filesystem>
+
+#include "cli/command.hpp"
+#include "render/picture_case.hpp"
+
+namespace mandelbench::cli {
+namespace {
+
+bool is_set(const char* variable) {
+  const char* value = std::getenv(variable);
+  return value != nullptr && *value != '\0';
+}
+
+int start_explorer(const Arguments& arguments, const Environment& environment) {
+  const Selection selection = arguments.selection();
+  Devices devices(environment.devices);
+  picture_case(environment.catalog, selection, devices);  // refuses bad input before a window opens
+
+  const auto program =
+      std::filesystem::read_symlink("/proc/self/exe").replace_filename("mandelbench-explorer");
+  if (!exists(program)) {
+    throw std::runtime_error(
+        "the explorer was not built, because Qt 6 Widgets was not found; install it "
+        "(qt6-base-dev on Debian) and build again");
+  }
+  if (!is_set("DISPLAY") && !is_set("WAYLAND_DISPLAY") && !is_set("QT_QPA_PLATFORM")) {
+    throw std::runtime_error(
+        "the explorer needs a display, and neither DISPLAY nor WAYLAND_DISPLAY is set");
+  }
+  std::vector<std::string> words{program};
+  for (const std::string& variant : selection.variants) words.push_back("variant=" + variant);
+  for (const auto& [name, values] : selection.axes)
+    words.push_back(name + "=" + to_text(values[0]));
+  std::vector<char*> argv(words.size() + 1);
+  std::ranges::transform(words, argv.begin(), [](std::string& word) { return word.data(); });
+  execv(argv[0], argv.data());
+  throw std::runtime_error("cannot start " + program.string() + ": " + std::strerror(errno));
+}
+
+}  // namespace
+
+Command explore_command() {
+  return {"explore", "Open a window to pan and zoom in", "", 0, 0, {}, true, start_explorer};
+}
+
+}  // namespace mandelbench::cli

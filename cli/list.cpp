@@ -1,0 +1,133 @@
+#include <fmt/core.h>
+
+#include "cli/command.hpp"
+#include "cli/text_table.hpp"
+#include "cpu/threads.hpp"
+#include "cpu/vector_code.hpp"
+#include "fractal/named_views.hpp"
+#include "harness/context.hpp"
+#include "harness/record.hpp"
+#include "variants/shortcut_names.hpp"
+#include "variants/text.hpp"
+
+namespace mandelbench::cli {
+namespace {
+
+Json variants_json(const Environment& environment) {
+  Json list = Json::array();
+  for (const Variant& variant : environment.catalog) {
+    Json& entry = list.emplace_back(Json{{"name", variant.name},
+                                         {"processor", variant.program ? "gpu" : "cpu"},
+                                         {"summary", variant.summary},
+                                         {"shortcuts", Json::array()},
+                                         {"axes", Json::array()}});
+    for (const AxisUse& axis : variant.axes) entry["axes"].push_back(axis.name);
+    for (const auto& [name, member] : kShortcutNames) {
+      if (variant.shortcuts.*member) entry["shortcuts"].push_back(name);
+    }
+  }
+  return list;
+}
+
+Json views_json(const Environment& /*environment*/) {
+  Json list = Json::array();
+  for (const View& view : named_views()) list.push_back(to_json(view));
+  return list;
+}
+
+Json studies_json(const Environment& /*environment*/) {
+  Json list = Json::array();
+  for (const std::string& name : builtin_study_names()) {
+    list.push_back({{"name", name}, {"description", load_study(name).description}});
+  }
+  return list;
+}
+
+Json devices_json(const Environment& environment) {
+  std::vector<std::string> isas;
+  for (const cpu::Isa isa : cpu::supported_isas())
+    isas.push_back(find_axis("isa").choices[static_cast<int>(isa)]);
+  Json list = Json::array();
+  list.push_back({{"device", "cpu"},
+                  {"name", cpu_name()},
+                  {"threads", cpu::usable_threads()},
+                  {"isas", isas}});
+  Devices devices(environment.devices);
+  for (const gpu::DeviceInfo& gpu : devices.gpus().gpus) {
+    list.emplace_back(Json{{"device", list.size() - 1}}).update(to_json(gpu));
+  }
+  list.push_back({{"device", "host"}, {"name", "host executor"}});
+  if (devices.gpus().gpus.empty()) fmt::print(stderr, "{}\n", devices.gpus().why_none);
+  return list;
+}
+
+struct Listing {
+  const char* name;
+  Json (*make)(const Environment&);
+  std::vector<std::string> columns;
+};
+
+std::vector<Listing> listings() {
+  return {{"variants", variants_json, {"name", "summary", "shortcuts", "axes"}},
+          {"views",
+           views_json,
+           {"name", "width", "height", "iterations", "radius", "span", "center_re", "center_im"}},
+          {"studies", studies_json, {"name", "description"}},
+          {"devices",
+           devices_json,
+           {"device", "name", "threads", "isas", "compute_capability", "sms"}}};
+}
+
+std::vector<std::string> listing_names() {
+  std::vector<std::string> names;
+  for (const Listing& listing : listings()) names.emplace_back(listing.name);
+  return names;
+}
+
+std::string cell_text(const Json& value, bool shorten) {
+  constexpr std::size_t kLongest = 22;
+  if (value.is_array()) return joined(value, ",");
+  if (value.is_number_float()) return fmt::format("{:.6g}", value.get<double>());
+  const std::string text = plain_text(value);
+  return shorten && text.size() > kLongest ? text.substr(0, kLongest - 3) + "..." : text;
+}
+
+int list_things(const Arguments& arguments, const Environment& environment) {
+  std::vector<Listing> chosen = listings();
+  if (!arguments.operands.empty())
+    chosen = {chosen[find_word("list", arguments.operands[0], listing_names())]};
+  Json all;
+  for (const Listing& listing : chosen) all[listing.name] = listing.make(environment);
+  if (arguments.has("json")) {
+    fmt::print("{}\n", dump(chosen.size() == 1 ? all.front() : all, 1));
+    return 0;
+  }
+  for (const Listing& listing : chosen) {
+    std::vector<std::vector<std::string>> rows{listing.columns};
+    for (const Json& entry : all[listing.name]) {
+      std::vector<std::string>& row = rows.emplace_back();
+      for (const std::string& column : listing.columns) {
+        row.push_back(cell_text(entry.value(column, Json("")), column.starts_with("center")));
+      }
+    }
+    if (chosen.size() > 1) fmt::print("\n{}\n", listing.name);
+    print_table(rows);
+  }
+  return 0;
+}
+
+}  // namespace
+
+Command list_command() {
+  return {"list",
+          "Show the variants, views, studies and devices",
+          "[variants|views|studies|devices]",
+          0,
+          1,
+          {{"json", "", "Print JSON"}},
+          false,
+          list_things,
+          listing_names()};
+}
+
+}  // namespace mandelbench::cli

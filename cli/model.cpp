@@ -1,0 +1,92 @@
+#include "harness/model.hpp"
+
+#include <fmt/core.h>
+
+#include "cli/result_table.hpp"
+#include "cli/sweep_arguments.hpp"
+#include "harness/atomic_file.hpp"
+#include "harness/context.hpp"
+#include "harness/progress.hpp"
+#include "harness/record.hpp"
+#include "harness/statistics.hpp"
+
+namespace mandelbench::cli {
+namespace {
+
+// Only where the GPU is the published table's own.
+void print_errors(const std::vector<Json>& records, const Published& published) {
+  std::map<std::string, std::vector<const Json*>> tables;
+  for (const Json& record : records) {
+    const Json* figure = published.beside(record);
+    if (figure == nullptr || figure->value("gpu", "") != record["device"]) continue;
+    tables[fmt::format("{}, coloring {}", plain_text(record["study"]),
+                       record["params"].value("coloring", "none"))]
+        .push_back(&record);
+  }
+  for (const auto& [name, table] : tables) {
+    std::vector<double> errors;
+    for (const RatioError& row : ratio_errors(published, table))
+      errors.push_back(100 * std::abs(row.error()));
+    if (errors.empty()) continue;
+    fmt::print(
+        "\n{}: as ratios to the first published row, the model's median error is {:.1f} % and "
+        "its largest {:.1f} %, over {} rows\n",
+        name, median(errors), std::ranges::max(errors), errors.size());
+  }
+}
+
+int model_cases(const Arguments& arguments, const Environment& environment) {
+  Sweep sweep = sweep_from(arguments, environment.catalog, "", {"cuda", "cuda-tuned"});
+  std::erase_if(sweep.cases,
+                [](const PlannedCase& planned) { return !planned.item.variant->program; });
+  if (sweep.cases.empty())
+    throw InputError("the model is for CUDA variants, and these cases have none");
+  Devices devices(environment.devices);
+  const std::vector<GpuSpec> gpus = choose_gpus(arguments.required("gpu"), devices.gpus());
+  if (arguments.has("dry-run")) {
+    print_cases(sweep);
+    return 0;
+  }
+  if (arguments.has("out")) check_output(arguments.text("out"), arguments.has("force"));
+
+  Model model;
+  ResultFile results{.context = current_context(devices.gpus(), arguments.command_line)};
+  results.context["model"] = model.origin();
+  {
+    Progress progress;
+    double done = 0;
+    for (const PlannedCase& planned : sweep.cases) {
+      progress.show(done++ / static_cast<double>(sweep.cases.size()), planned.item.job.view.name);
+      for (Json& record : model.predict(planned, gpus))
+        results.records.push_back(std::move(record));
+    }
+  }
+  if (arguments.has("out")) write_atomically(arguments.text("out"), results_text(results));
+  const Published published;
+  print_results(results.records, published);
+  print_errors(results.records, published);
+  print_skipped(results.records);
+  return exit_status(results.records, false);
+}
+
+}  // namespace
+
+Command model_command() {
+  Flag gpu{"gpu", "NAME,...", "The GPUs, a present one's index, or a CSV file of your own"};
+  gpu.choices = {"all"};
+  for (const GpuSpec& row : builtin_gpus()) gpu.choices.push_back(row.name);
+  return {"model",
+          "Predict CUDA cases' times on GPUs that need not be here",
+          "[STUDY|FILE.json]",
+          0,
+          1,
+          {gpu,
+           {"out", "FILE", "Write the records, marked as modelled"},
+           {"force", "", "Replace an existing file"},
+           {"dry-run", "", "List the cases and stop"}},
+          true,
+          model_cases,
+          builtin_study_names()};
+}
+
+}  // namespace mandelbench::cli

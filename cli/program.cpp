@@ -1,0 +1,152 @@
+#include "cli/program.hpp"
+
+#include <fmt/core.h>
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <csignal>
+
+#include "cli/command.hpp"
+#include "harness/json.hpp"
+#include "harness/resources.hpp"
+#include "variants/text.hpp"
+
+namespace mandelbench {
+namespace {
+
+using cli::Command;
+using cli::Flag;
+
+std::string overview(const std::vector<Command>& commands) {
+  std::string text =
+      "Verifies, times and compares Mandelbrot kernels.\nUsage: mandelbench COMMAND [--help]\n\n";
+  for (const Command& command : commands)
+    text += fmt::format("  {:<9}{}\n", command.name, command.summary);
+  return text;
+}
+
+// Joins a list that the shell cut at its spaces, and puts each flag in its one spelling.
+std::vector<std::string> tidied(std::span<const std::string> words,
+                                const std::vector<Flag>& flags) {
+  std::vector<std::string> names{"help"};
+  for (const Flag& flag : flags) names.push_back(flag.name);
+  std::vector<std::string> tidy;
+  bool value_due = false;
+  bool only_operands = false;
+  for (const std::string& word : words) {
+    const bool flag_like = word.starts_with("--") && !only_operands;
+    if (flag_like && value_due) throw InputError(tidy.back() + " needs a value");
+    if (!flag_like && !tidy.empty() && !value_due &&
+        (tidy.back().ends_with(',') || word.starts_with(','))) {
+      tidy.back() += word;
+    } else if (!flag_like || word == "--") {
+      only_operands = only_operands || word == "--";
+      tidy.push_back(word);
+      value_due = false;
+    } else {
+      const std::size_t equals = std::min(word.find('='), word.size());
+      const std::size_t index = find_word("flag", word.substr(2, equals - 2), names);
+      tidy.push_back("--" + names[index] + word.substr(equals));
+      if (word.ends_with('=') && equals + 1 == word.size())
+        throw InputError("--" + names[index] + " needs a value");
+      value_due = equals == word.size() && index > 0 && !flags[index - 1].value_name.empty();
+    }
+  }
+  if (value_due) throw InputError(tidy.back() + " needs a value");
+  return tidy;
+}
+
+// Nothing if the help was asked for and printed.
+std::optional<cli::Arguments> parse(const Command& command, std::span<const std::string> words,
+                                    const Catalog& catalog) {
+  const std::vector<Flag> flags = command.all_flags(catalog);
+  cli::Arguments arguments;
+  CLI::App app(command.summary, "mandelbench " + command.name);
+  if (command.takes_axes)
+    app.footer("An axis takes a list a,b,c or a range FROM:TO:STEP or FROM:TO:xFACTOR.");
+  if (command.most_operands > 0) {
+    app.add_option("operands", arguments.operands, command.operands)->type_name("");
+  }
+  for (const Flag& flag : flags) {
+    const std::string help =
+        flag.choices.empty() ? flag.help : flag.help + ": " + joined(flag.choices, ", ");
+    const auto keep = [&](const std::string& value) { arguments.flags[flag.name] = value; };
+    if (flag.value_name.empty()) {
+      app.add_flag_callback(
+             "--" + flag.name, [keep] { keep(""); }, help)
+          ->group(flag.group);
+    } else {
+      app.add_option_function<std::string>("--" + flag.name, keep, help)
+          ->type_name(flag.value_name)
+          ->group(flag.group);
+    }
+  }
+  std::vector<std::string> reversed = tidied(words, flags);
+  std::ranges::reverse(reversed);
+  try {
+    app.parse(reversed);
+  } catch (const CLI::CallForHelp&) {
+    fmt::print("{}", app.help());
+    return std::nullopt;
+  } catch (const CLI::ArgumentMismatch& error) {
+    throw InputError(std::string(error.what()) +
+                     "; give a flag once, with commas between its values");
+  } catch (const CLI::ParseError& error) {
+    throw InputError(error.what());
+  }
+  if (arguments.operands.size() < command.fewest_operands) {
+    throw InputError(fmt::format("{} needs {}", command.name, command.operands));
+  }
+  if (arguments.operands.size() > command.most_operands) {
+    throw InputError(fmt::format("unexpected {}; a list needs commas between its values",
+                                 in_quotes(arguments.operands.back())));
+  }
+  return arguments;
+}
+
+int dispatch(const std::vector<std::string>& words, const cli::Environment& environment) {
+  const std::vector<Command> commands = cli::all_commands();
+  const std::string first = words.empty() ? "" : lowercase(words[0]);
+  if (words.empty() || first == "--help" || first == "-h" || first == "help") {
+    fmt::print(words.empty() ? stderr : stdout, "{}", overview(commands));
+    return words.empty() ? 2 : 0;
+  }
+  if (first == "--version") {
+    fmt::print("mandelbench {}\n", plain_text(Json::parse(resource_text("build.json"))["version"]));
+    return 0;
+  }
+  std::vector<std::string> names;
+  names.reserve(commands.size());
+  for (const Command& command : commands) names.push_back(command.name);
+  const Command& command = commands[find_word("command", first, names)];
+  std::optional<cli::Arguments> arguments =
+      parse(command, std::span(words).subspan(1), environment.catalog);
+  if (!arguments) return 0;
+  arguments->command_line = "mandelbench";
+  for (const std::string& word : words) arguments->command_line += " " + shell_word(word);
+  return command.run(*arguments, environment);
+}
+
+}  // namespace
+
+int run_program(int argc, const char* const* argv, const Catalog& catalog,
+                const DeviceSource& devices) {
+  // Past a limit on file size, a write should fail and be cleaned up after, not kill the program.
+  std::signal(SIGXFSZ, SIG_IGN);
+  try {
+    const int status = dispatch({argv + 1, argv + argc}, {catalog, devices});
+    if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write to standard output");
+    return status;
+  } catch (const InputError& error) {
+    fmt::print(stderr, "mandelbench: {}\n", error.what());
+    return 2;
+  } catch (const std::bad_alloc&) {
+    fmt::print(stderr, "mandelbench: out of memory\n");
+  } catch (const std::exception& error) {
+    fmt::print(stderr, "mandelbench: {}\n", error.what());
+  }
+  return 1;
+}
+
+}  // namespace mandelbench

@@ -1,0 +1,68 @@
+#include "render/render.hpp"
+
+#include <fmt/core.h>
+
+#include "cli/command.hpp"
+#include "cli/interruption.hpp"
+#include "harness/location.hpp"
+#include "harness/progress.hpp"
+#include "render/picture_case.hpp"
+#include "variants/limits.hpp"
+#include "variants/text.hpp"
+
+namespace mandelbench::cli {
+namespace {
+
+void warn_of_idle_flags(const Arguments& arguments, const Case& item) {
+  for (const Axis& axis : all_axes()) {
+    if (!arguments.has(axis.name) || axis.group == AxisGroup::view ||
+        axis.group == AxisGroup::picture)
+      continue;
+    const auto param = item.params.find(axis.name);
+    if (param == item.params.end() || param->second != axis.parse(arguments.text(axis.name))) {
+      fmt::print(stderr, "warning: --{} makes no difference to this picture\n", axis.name);
+    }
+  }
+}
+
+int render_picture(const Arguments& arguments, const Environment& environment) {
+  const std::string saved = arguments.text("save-location");
+  const std::string out = saved.empty() ? arguments.required("out") : arguments.text("out");
+  if (!saved.empty() && !lowercase(saved).ends_with(".json"))
+    throw InputError("--save-location needs a .json file");
+  Progress progress;
+  const RenderOptions options{
+      .quality = static_cast<int>(arguments.whole("quality", 1, 100, RenderOptions().quality)),
+      .band_rows = static_cast<std::uint32_t>(arguments.whole("band-rows", 1, limits::kSide, 0)),
+      .progress = [&](double share) { progress.show(share, out); }};
+  Devices devices(environment.devices);
+  Case item = picture_case(
+      environment.catalog,
+      for_format(arguments.selection(), out.empty() ? Format::png : format_of(out)), devices);
+  warn_of_idle_flags(arguments, item);
+  const std::string warning = precision_warning(item);
+  if (!warning.empty()) fmt::print(stderr, "warning: {}\n", warning);
+
+  item.job.stop = &watch_for_interruption();
+  if (!saved.empty()) write_atomically(saved, location_json(item));
+  return out.empty() || render_file(item, devices, out, options) ? 0 : interrupted_status();
+}
+
+}  // namespace
+
+Command render_command() {
+  return {
+      "render",
+      "Draw a view into a picture file",
+      "",
+      0,
+      0,
+      {{"out", "FILE", "The picture: .png, .jpg, .bmp, .ppm, .pgm, .pbm, or .npy for the counts"},
+       {"quality", "N", "Of a JPEG, from 1 to 100 (90)"},
+       {"save-location", "FILE", "Write the view and its coloring as JSON"},
+       {"band-rows", "N", "Rows computed at a time"}},
+      true,
+      render_picture};
+}
+
+}  // namespace mandelbench::cli

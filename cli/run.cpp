@@ -1,0 +1,70 @@
+#include <fmt/core.h>
+
+#include "cli/interruption.hpp"
+#include "cli/result_table.hpp"
+#include "cli/sweep_arguments.hpp"
+#include "harness/atomic_file.hpp"
+#include "harness/benchmark_format.hpp"
+
+namespace mandelbench::cli {
+namespace {
+
+int run_cases(const Arguments& arguments, const Environment& environment) {
+  const SweepOptions options = sweep_options(arguments);
+  Sweep sweep =
+      sweep_from(arguments, environment.catalog, arguments.selection().empty() ? "quick" : "",
+                 {"serial", "tbb", "simd", "cuda", "cuda-tuned"});
+  keep_shard(sweep, options.shard);
+  if (arguments.has("dry-run")) {
+    print_cases(sweep);
+    return 0;
+  }
+  const std::string benchmark_out = arguments.text("benchmark_out");
+  if (!benchmark_out.empty()) {
+    if (weakly_canonical(std::filesystem::absolute(benchmark_out)) ==
+        (options.out.empty() ? "" : weakly_canonical(absolute(options.out)))) {
+      throw InputError("--out and --benchmark_out name the same file");
+    }
+    check_output(benchmark_out, options.force || options.resume);
+  }
+
+  const std::atomic<bool>& interrupted = watch_for_interruption();
+  const ResultFile results = run_sweep(sweep, options, environment.devices, interrupted);
+  if (!benchmark_out.empty())
+    write_atomically(benchmark_out, dump(to_benchmark_format(results), 1));
+  print_results(results.records, Published());
+  print_skipped(results.records);
+  if (interrupted) {
+    fmt::print(stderr, "interrupted after {} of {} cases{}\n", results.records.size(),
+               sweep.cases.size(), options.out.empty() ? "" : "; add --resume to go on");
+    return interrupted_status();
+  }
+  // A shard may hold only cases that this machine skips, though the sweep has others.
+  return exit_status(results.records, options.shard.count > 1);
+}
+
+}  // namespace
+
+Command run_command() {
+  std::vector<Flag> flags{
+      {"out", "FILE", "Write the results, each as it is finished"},
+      {"resume", "", "Run only what that file lacks"},
+      {"force", "", "Replace existing files"},
+      {"repetitions", "N", "Samples a case (10)"},
+      {"budget", "SECONDS", "Take fewer samples where they would need longer than this (10)"},
+      {"shard", "I/N", "Run only the I-th of N parts of even cost, from 1"},
+      {"label", "TEXT", "A name for this machine or run, for comparisons and reports"},
+      {"benchmark_out", "FILE", "Also write Google Benchmark's JSON format"}};
+  for (const Flag& flag : checking_flags()) flags.push_back(flag);
+  return {"run",
+          "Verify and time the cases of a study or of the axes",
+          "[STUDY|FILE.json]",
+          0,
+          1,
+          flags,
+          true,
+          run_cases,
+          builtin_study_names()};
+}
+
+}  // namespace mandelbench::cli

@@ -1,0 +1,50 @@
+#include "cli/sweep_arguments.hpp"
+
+#include <fmt/core.h>
+
+namespace mandelbench::cli {
+
+Sweep sweep_from(const Arguments& arguments, const Catalog& catalog, const std::string& usual_study,
+                 const std::vector<std::string>& usual_variants) {
+  const std::string name = arguments.operands.empty() ? usual_study : arguments.operands[0];
+  const Study study = name.empty() ? Study{.sweeps = {{}}} : load_study(name);
+  Method method{.accuracy = arguments.has("accuracy")};
+  for (const char* flag : {"repetitions", "budget", "check-pixels"}) {
+    if (arguments.has(flag)) in_context(flag, [&] { method.set(flag, arguments.text(flag)); });
+  }
+  Sweep sweep =
+      plan_sweep(catalog, with_includes(study), arguments.selection(), method, usual_variants);
+  for (const std::string& axis : sweep.unused_axes) {
+    fmt::print(stderr, "warning: {} makes no difference to any of these cases\n", axis);
+  }
+  return sweep;
+}
+
+SweepOptions sweep_options(const Arguments& arguments) {
+  SweepOptions options{.out = arguments.text("out"),
+                       .resume = arguments.has("resume"),
+                       .force = arguments.has("force"),
+                       .label = arguments.text("label"),
+                       .command = arguments.command_line};
+  options.timeout_s = arguments.real("timeout", 1e-3, 1e7, options.timeout_s);
+  options.shard = in_context("shard", [&] { return parse_shard(arguments.text("shard", "1/1")); });
+  if (options.resume && options.out.empty())
+    throw InputError("--resume needs --out, the file to go on with");
+  if (options.resume && options.force)
+    throw InputError("--resume keeps the file and --force replaces it; give one");
+  return options;
+}
+
+void print_cases(const Sweep& sweep) {
+  for (const PlannedCase& planned : sweep.cases) fmt::print("{}\n", describe(planned.item));
+  fmt::print(stderr, "{} cases\n", sweep.cases.size());
+}
+
+std::vector<Flag> checking_flags() {
+  return {{"dry-run", "", "List the cases and stop"},
+          {"timeout", "SECONDS", "Give up on a case after this long (3600)"},
+          {"accuracy", "", "Also compare direct variants' counts with MPFR's"},
+          {"check-pixels", "N", "The size of the sample that is compared with MPFR (400)"}};
+}
+
+}  // namespace mandelbench::cli

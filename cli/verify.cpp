@@ -1,0 +1,70 @@
+#include <fmt/core.h>
+
+#include "cli/interruption.hpp"
+#include "cli/result_table.hpp"
+#include "cli/sweep_arguments.hpp"
+#include "cli/text_table.hpp"
+#include "harness/record.hpp"
+
+namespace mandelbench::cli {
+namespace {
+
+void print_tally(const std::vector<Json>& records) {
+  struct Tally {
+    std::map<std::string, int> statuses;
+    std::uint64_t pixels = 0;
+  };
+  std::map<std::pair<std::string, std::string>, Tally> tallies;
+  for (const Json& record : records) {
+    Tally& tally = tallies[{record["variant"], record["device"]}];
+    ++tally.statuses[record["status"]];
+    tally.pixels += record.value("checked_pixels", std::uint64_t{0});
+    if (record["status"] == "ok" || record["status"] == "skipped") continue;
+    fmt::print("{}: {}: {}\n", plain_text(record["status"]), case_label(record),
+               plain_text(record["reason"]));
+  }
+  std::vector<std::vector<std::string>> rows{
+      {"variant", "ok", "wrong", "failed", "skipped", "pixels checked", "device"}};
+  for (auto& [where, tally] : tallies) {
+    auto& count = tally.statuses;
+    rows.push_back({where.first, std::to_string(count["ok"]), std::to_string(count["wrong"]),
+                    std::to_string(count["failed"] + count["timeout"]),
+                    std::to_string(count["skipped"]), std::to_string(tally.pixels), where.second});
+  }
+  print_table(rows);
+}
+
+int verify_cases(const Arguments& arguments, const Environment& environment) {
+  SweepOptions options = sweep_options(arguments);
+  options.timed = false;
+  // Naming only variants or a device narrows the matrix. Any other axis makes cases of its own.
+  Selection flags = arguments.selection();
+  flags.axes.erase("device");
+  const Sweep sweep = sweep_from(arguments, environment.catalog, flags.axes.empty() ? "matrix" : "",
+                                 variant_names(environment.catalog));
+  if (arguments.has("dry-run")) {
+    print_cases(sweep);
+    return 0;
+  }
+  const std::atomic<bool>& interrupted = watch_for_interruption();
+  const ResultFile results = run_sweep(sweep, options, environment.devices, interrupted);
+  print_tally(results.records);
+  print_skipped(results.records);
+  return interrupted ? interrupted_status() : exit_status(results.records, false);
+}
+
+}  // namespace
+
+Command verify_command() {
+  return {"verify",
+          "Check cases against the reference, without timing them",
+          "[STUDY|FILE.json]",
+          0,
+          1,
+          checking_flags(),
+          true,
+          verify_cases,
+          builtin_study_names()};
+}
+
+}  // namespace mandelbench::cli

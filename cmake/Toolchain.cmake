@@ -1,0 +1,30 @@
+# Languages and flags.
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+if(CMAKE_CXX_FLAGS MATCHES "fast-math|-Ofast")
+  message(FATAL_ERROR "Fast math changes the counts. Remove it from CMAKE_CXX_FLAGS.")
+endif()
+
+# Vectors only cross function boundaries within one instruction set, so the ABI notes are noise.
+set(MB_WARNINGS -Wall -Wextra -Wno-psabi -Wno-missing-field-initializers)
+if(MANDELBENCH_WERROR)
+  list(APPEND MB_WARNINGS -Werror)
+endif()
+set(MB_SANITIZERS -fsanitize=address,undefined -fno-sanitize-recover=all)
+add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:${MB_WARNINGS}>")
+if(MANDELBENCH_SANITIZE)
+  add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:${MB_SANITIZERS}>")
+  add_link_options(${MB_SANITIZERS})
+endif()
+
+set(MB_WITH_CUDA OFF)
+if(MANDELBENCH_CUDA AND NOT MANDELBENCH_SANITIZE)
+  include(Cuda)
+endif()

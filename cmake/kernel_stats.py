@@ -1,0 +1,164 @@
+"""Reads each kernel's instruction counts from nvcc's PTX, and its registers from ptxas."""
+
+import argparse
+import json
+import os
+import re
+import subprocess
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+MARK = re.compile(r"// orbit step (\d+)")
+ARITHMETIC = re.compile(r"(add|sub|mul|fma|div|rcp|sqrt|setp|min|max|cvt)\.")
+# ptxas folds these into their neighbors.
+FREE = re.compile(r"(mov|neg|abs|ld\.param|cvta|(and|or|not|xor)\.pred|bra\.uni)\b")
+
+
+def output_of(*command: str | Path) -> str:
+    return subprocess.run(
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=True
+    ).stdout
+
+
+def entries(ptx: str) -> Iterator[tuple[str, list[str]]]:
+    """Each kernel's symbol and lines."""
+    for match in re.finditer(r"\.entry (\w+)\(.*?\n\{\n(.*?)\n\}\n", ptx, re.DOTALL):
+        yield match[1], [line.strip() for line in match[2].splitlines()]
+
+
+def body_name(symbol: str) -> str:
+    """The kernel's body type, spelled as the program's own demangler spells it."""
+    readable = output_of("c++filt", symbol).strip()
+    return readable[readable.rindex(">(") + 2 : -1]
+
+
+def basic_blocks(lines: list[str]) -> tuple[list[list[str]], list[set[int]]]:
+    """The blocks, and each one's successors."""
+    blocks: list[list[str]] = [[]]
+    for line in lines:
+        if line.endswith(":") or (blocks[-1] and re.search(r"\b(bra|ret)\b", blocks[-1][-1])):
+            blocks.append([])
+        if line:
+            blocks[-1].append(line)
+    labels = {block[0][:-1]: i for i, block in enumerate(blocks) if block and block[0][-1] == ":"}
+    successors = []
+    for i, block in enumerate(blocks):
+        last = block[-1] if block else ""
+        target = re.search(r"\bbra(?:\.uni)?\s+(\S+);", last)
+        falls_through = not last.startswith(("bra", "ret")) and i + 1 < len(blocks)
+        successors.append(
+            ({labels[target[1]]} if target else set()) | ({i + 1} if falls_through else set())
+        )
+    return blocks, successors
+
+
+def innermost_loops(lines: list[str]) -> Iterator[list[str]]:
+    """The lines of the smallest natural loop around each marked block, the most marked last."""
+    blocks, successors = basic_blocks(lines)
+    predecessors: list[list[int]] = [[] for _ in blocks]
+    for block, targets in enumerate(successors):
+        for target in targets:
+            predecessors[target].append(block)
+
+    def reaching(end: int, header: int) -> set[int]:
+        found, pending = {header}, [end]
+        while pending:
+            if (block := pending.pop()) not in found:
+                found.add(block)
+                pending += predecessors[block]
+        return found
+
+    # An edge closes a loop if the entry cannot reach its source except through its target.
+    loops: dict[int, set[int]] = {}
+    for header in range(1, len(blocks)):
+        for end in predecessors[header]:
+            body = reaching(end, header)
+            if 0 not in body:
+                loops.setdefault(header, set()).update(body)
+    marks = [len(MARK.findall("\n".join(block))) for block in blocks]
+    for i in sorted(range(len(blocks)), key=marks.__getitem__):
+        around = [body for body in loops.values() if i in body]
+        if around and marks[i]:
+            yield [line for member in sorted(min(around, key=len)) for line in blocks[member]]
+
+
+def count(lines: list[str], steps: int = 1) -> dict[str, float]:
+    operations = [
+        re.sub(r"^@\S+\s+", "", line).split()[0]
+        for line in lines
+        if line.endswith(";") and not line.startswith(".")
+    ]
+    operations = [operation for operation in operations if not FREE.match(operation)]
+    arithmetic = [operation for operation in operations if ARITHMETIC.match(operation)]
+    return {
+        "f64": sum(".f64" in operation for operation in arithmetic) / steps,
+        "f32": sum(".f32" in operation for operation in arithmetic) / steps,
+        "all": len(operations) / steps,
+    }
+
+
+def loop_counts(lines: list[str]) -> dict[str, dict[str, float]]:
+    """By the kind of loop. Of a loop's copies, the one that is unrolled furthest counts."""
+    found = {}
+    for loop in innermost_loops(lines):
+        kinds = MARK.findall("\n".join(loop))
+        if len(set(kinds)) == 1:
+            found[kinds[0]] = count(loop, len(kinds))
+    return dict(sorted(found.items()))
+
+
+def ptx_of(folder: Path, kernel_file: str) -> Path:
+    """nvcc names the file after the architecture if it builds several. This takes the oldest."""
+    candidates = [*folder.glob(f"{kernel_file}.ptx"), *folder.glob(f"{kernel_file}.compute_*.ptx")]
+    return min(candidates, key=architecture_of)
+
+
+def architecture_of(ptx: Path) -> int:
+    return int(re.findall(r"\.target sm_(\d+)", ptx.read_text())[0])
+
+
+def file_stats(ptx: Path, ptxas: Path) -> dict[str, object]:
+    log = output_of(ptxas, "-v", "-fmad=false", f"-arch=sm_{architecture_of(ptx)}", ptx, "-o", os.devnull)
+    pattern = (
+        r"entry function '(\w+)'.*?(\d+) bytes stack frame, (\d+) bytes spill.*?Used (\d+) registers"
+    )
+    usage = {symbol: numbers for symbol, *numbers in re.findall(pattern, log, re.DOTALL)}
+    kernels: dict[str, object] = {}
+    for symbol, lines in entries(ptx.read_text()):
+        stack, spill, registers = map(int, usage[symbol])
+        first_mark = next((i for i, line in enumerate(lines) if MARK.match(line)), len(lines))
+        kernels[body_name(symbol)] = {
+            "registers": registers,
+            "local_bytes": stack + spill,
+            "setup": count(lines[:first_mark]),
+            "loops": loop_counts(lines),
+        }
+    return kernels
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--ptx", type=Path, required=True, help="the folder that nvcc kept")
+    parser.add_argument("--ptxas", type=Path, required=True)
+    parser.add_argument("--occupancy", type=Path, required=True, help="prints the limits")
+    parser.add_argument("--nvcc-version", required=True)
+    parser.add_argument("--out", type=Path, required=True)
+    parser.add_argument("kernel_files", nargs="+", type=Path)
+    arguments = parser.parse_args()
+
+    files = [ptx_of(arguments.ptx, path.stem) for path in arguments.kernel_files]
+    kernels: dict[str, object] = {}
+    with ThreadPoolExecutor() as pool:
+        for stats in pool.map(lambda ptx: file_stats(ptx, arguments.ptxas), files):
+            kernels.update(stats)
+    origin = f"nvcc {arguments.nvcc_version} for sm_{architecture_of(files[0])}"
+    rows = ",\n".join(f"  {json.dumps(name)}: {json.dumps(kernels[name])}" for name in sorted(kernels))
+    arguments.out.write_text(
+        f'{{"origin": "{origin}",\n "occupancy": {output_of(arguments.occupancy).strip()},\n'
+        f' "kernels": {{\n{rows}\n }}}}\n'
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,21 @@
+// Location files: a view and its coloring, as JSON or inside a PNG.
+#pragma once
+
+#include <filesystem>
+
+#include "variants/selection.hpp"
+
+namespace mandelbench {
+
+// The keyword of the PNG text chunk that holds a picture's location.
+inline constexpr const char* kLocationChunk = "mandelbench";
+
+// The axes that give this case's view and coloring.
+Selection select_picture(const Case& item);
+std::string location_json(const Case& item);
+
+// The file's settings, overridden by `top`. It may also be a .kfr or a .f3.toml file.
+Selection read_location(const std::filesystem::path& path, const Selection& top = {});
+Selection parse_location(const std::string& json_text);
+
+}  // namespace mandelbench

@@ -1,0 +1,35 @@
+"""Every record as a row of CSV."""
+
+import csv
+import io
+from collections.abc import Sequence
+
+from .results import Record
+
+
+def _cell(value: object) -> object:
+    """Keeps a spreadsheet from taking text for a formula."""
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return "'" + value
+    return value
+
+
+def to_csv(records: Sequence[Record]) -> str:
+    rows = []
+    for record in records:
+        row = {"study": record.study, "label": record.context.get("label", "")}
+        row |= {f"view_{name}": value for name, value in record.fields["view"].items()}
+        row |= record.fields["params"]
+        row |= {
+            name: value
+            for name, value in record.fields.items()
+            if not isinstance(value, dict | list) and name not in ("context_index", "published_row")
+        }
+        rows.append(row)
+    first = ["study", "variant", "device", "source", "status", "median_s"]
+    columns = list(dict.fromkeys([*first, *(name for row in rows for name in row)]))
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(map(_cell, columns))
+    writer.writerows([_cell(row.get(name, "")) for name in columns] for row in rows)
+    return text.getvalue()

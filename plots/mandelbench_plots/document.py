@@ -1,0 +1,147 @@
+"""A report's parts, and the same report as HTML and as Markdown. All text stays text."""
+
+import base64
+import html
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from .style import Plot
+
+
+@dataclass
+class Heading:
+    text: str
+    level: int = 2
+
+
+@dataclass
+class Table:
+    """A column whose heading starts with a source's name is set in that source's style."""
+
+    headings: list[str]
+    rows: list[list[str]]
+
+    def without_empty_columns(self) -> "Table":
+        kept = [i for i in range(len(self.headings)) if any(row[i] for row in self.rows)]
+        return Table([self.headings[i] for i in kept], [[row[i] for i in kept] for row in self.rows])
+
+
+@dataclass
+class Gallery:
+    pictures: list[Plot]
+
+
+Block = str | Heading | Table | Plot | Gallery
+
+STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff;
+       max-width: 1020px; margin: 2em auto; padding: 0 1em; }
+h2 { margin-top: 2em; border-bottom: 1px solid #ddd; }
+nav a { margin-right: 1em; white-space: nowrap; }
+.scroll { overflow: auto; max-height: 34em; margin: 1em 0; }
+table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums; }
+th, td { padding: .25em .7em; text-align: left; vertical-align: top; border-bottom: 1px solid #eee; }
+th { position: sticky; top: 0; background: #f3f3f3; }
+td.short { white-space: nowrap; }
+.measured { color: #00568a; }
+.modelled { color: #a34400; font-style: italic; }
+figure { margin: 1.5em 0; }
+figure img { max-width: 100%; }
+figcaption { color: #555; font-size: 13px; }
+.gallery { display: flex; flex-wrap: wrap; gap: .8em; align-items: end; }
+.gallery figure { margin: 0; }
+"""
+
+
+def _html_figure(plot: Plot) -> str:
+    caption, data = html.escape(plot.caption), base64.b64encode(plot.png).decode()
+    return (
+        f'<figure><img alt="{caption}" src="data:image/png;base64,{data}">'
+        f"<figcaption>{caption}</figcaption></figure>"
+    )
+
+
+def _html_table(table: Table) -> str:
+    sources = [
+        next((s for s in ("measured", "modelled") if heading.startswith(s)), "")
+        for heading in table.headings
+    ]
+
+    def row(tag: str, cells: list[str]) -> str:
+        return "<tr>" + "".join(
+            f'<{tag} class="{source}{" short" * (len(cell) < 24)}">{html.escape(cell)}</{tag}>'
+            for source, cell in zip(sources, cells, strict=True)
+        ) + "</tr>\n"
+
+    body = "".join(row("td", cells) for cells in table.rows)
+    return f'<div class="scroll"><table>{row("th", table.headings)}{body}</table></div>'
+
+
+def _html_block(index: int, block: Block) -> str:
+    match block:
+        case Heading(text, level):
+            return f'<h{level} id="part-{index}">{html.escape(text)}</h{level}>'
+        case Table():
+            return _html_table(block)
+        case Plot():
+            return _html_figure(block)
+        case Gallery(pictures):
+            return f'<div class="gallery">{"".join(map(_html_figure, pictures))}</div>'
+        case _:
+            return f"<p>{html.escape(block)}</p>"
+
+
+def to_html(title: str, blocks: Sequence[Block]) -> str:
+    links = " ".join(
+        f'<a href="#part-{index}">{html.escape(block.text)}</a>'
+        for index, block in enumerate(blocks)
+        if isinstance(block, Heading) and block.level == 2
+    )
+    body = "\n".join(_html_block(index, block) for index, block in enumerate(blocks))
+    return (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{html.escape(title)}</title><style>{STYLE}</style></head>\n"
+        f"<body><h1>{html.escape(title)}</h1><nav>{links}</nav>\n{body}\n</body></html>\n"
+    )
+
+
+def _markdown_text(text: str) -> str:
+    plain = html.escape(" ".join(text.split()), quote=False)
+    return re.sub(r"[\\`*_\[\]|~$#]|^[-+=]|:(?=//)", r"\\\g<0>", plain)
+
+
+def _markdown_image(plot: Plot) -> str:
+    caption = _markdown_text(plot.caption)
+    return f"![{caption}](figures/{plot.name}.png)"
+
+
+def _markdown_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    lines = (headings, ["---"] * len(headings), *rows)
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+
+
+def _markdown_block(block: Block) -> str:
+    match block:
+        case Heading(text, level):
+            return f"{'#' * level} {_markdown_text(text)}"
+        case Table(headings, rows):
+            escaped = [[_markdown_text(cell) for cell in cells] for cells in (headings, *rows)]
+            return _markdown_table(escaped[0], escaped[1:])
+        case Plot():
+            return f"{_markdown_image(block)}\n\n{_markdown_text(block.caption)}"
+        case Gallery(pictures):
+            return "\n\n".join(
+                _markdown_table(
+                    [_markdown_text(plot.caption) for plot in pictures[i : i + 4]],
+                    [[_markdown_image(plot) for plot in pictures[i : i + 4]]],
+                )
+                for i in range(0, len(pictures), 4)
+            )
+        case _:
+            return _markdown_text(block)
+
+
+def to_markdown(title: str, blocks: Sequence[Block]) -> str:
+    return "\n\n".join(map(_markdown_block, (Heading(title, 1), *blocks))) + "\n"

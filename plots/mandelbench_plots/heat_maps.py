@@ -1,0 +1,83 @@
+"""Block size against unrolling, and where a launch's lanes wait."""
+
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize, SymLogNorm
+
+from .labels import case_labels
+from .results import SOURCES, Json, Record, grouped
+from .style import COLOR_MAP, SOURCE_COLORS, Plot, finish, new_figure, wrapped
+
+MOST_PANELS = 9
+MOST_CELLS_A_SIDE = 16
+
+
+def _ratios(records: list[Record]) -> dict[tuple[float, float], float]:
+    """By block and unroll, relative to the smallest of both."""
+    times = {(r.axis_number("block") or 0, r.axis_number("unroll") or 0): r.seconds for r in records}
+    first = times[min(times)]
+    return {cell: seconds / first for cell, seconds in times.items()}
+
+
+def _draw(axes: Axes, ratios: dict[tuple[float, float], float], norm: Normalize) -> None:
+    blocks, unrolls = (sorted({cell[i] for cell in ratios})[:MOST_CELLS_A_SIDE] for i in (0, 1))
+    cells = [[ratios.get((block, unroll), float("nan")) for unroll in unrolls] for block in blocks]
+    axes.imshow(cells, cmap=COLOR_MAP, norm=norm, aspect="auto")
+    for row, values in enumerate(cells if len(unrolls) <= 6 else []):
+        for column, value in enumerate(values):
+            color = "white" if norm(value) < 0.55 else "black"
+            axes.text(column, row, f"{value:.2f}", ha="center", va="center", color=color, size=8)
+    axes.set_xticks(range(len(unrolls)), [f"{unroll:g}" for unroll in unrolls])
+    axes.set_yticks(range(len(blocks)), [f"{block:g}" for block in blocks])
+    axes.set(xlabel="pixels a thread", ylabel="threads a block")
+
+
+def block_by_unroll(records: Sequence[Record]) -> Plot | None:
+    shaped = [record for record in records if "block" in record.axes and "unroll" in record.axes]
+    groups = [
+        group
+        for group in grouped(shaped, lambda record: record.apart_from("block", "unroll")).values()
+        if all(len({record.axes[axis] for record in group}) > 1 for axis in ("block", "unroll"))
+    ]
+    groups = sorted(groups, key=lambda group: SOURCES.index(group[0].source))[:MOST_PANELS]
+    if not groups:
+        return None
+    panels = [_ratios(group) for group in groups]
+    values = [value for ratios in panels for value in ratios.values()]
+    norm = Normalize(min(values), max(values))
+    columns = min(len(groups), 3 if len(groups) > 6 else 2)
+    rows = -(-len(groups) // columns)
+    figure = new_figure(2.5 * rows)
+    labels = case_labels([group[0] for group in groups], without=("block", "unroll"))
+    for index, (group, ratios) in enumerate(zip(groups, panels, strict=True)):
+        axes = figure.add_subplot(rows, columns, index + 1)
+        _draw(axes, ratios, norm)
+        first, width = group[0], 100 // columns
+        title = wrapped(f"{first.source.upper()}: {first.device}", width)
+        title += "\n" + wrapped(labels[index], width)
+        axes.set_title(title, color=SOURCE_COLORS[first.source], size=8.5)
+    shades = ScalarMappable(norm, COLOR_MAP)
+    figure.colorbar(shades, ax=figure.axes, label="time relative to the top left cell (×)", aspect=40)
+    return finish(figure, "block-by-unroll", "Time by block size and unrolling.")
+
+
+def idle_map_plot(maps: Sequence[Json]) -> Plot | None:
+    if not maps:
+        return None
+    highest = max(max(row) for idle in maps for row in idle["rows"])
+    norm = SymLogNorm(1, vmin=0, vmax=max(highest, 10))
+    aspect = min(maps[0]["height"] / maps[0]["width"], 1)
+    figure = new_figure(2 * (3.7 * aspect + 0.9))
+    for index, idle in enumerate(maps):
+        axes = figure.add_subplot(2, 2, index + 1)
+        extent = (0, idle["width"], idle["height"], 0)
+        axes.imshow(idle["rows"], cmap=COLOR_MAP, norm=norm, extent=extent)
+        axes.set(xlabel="column (pixels)", ylabel="row (pixels)")
+        title = f"{idle['label']}\nwarp efficiency {100 * idle['efficiency']:.0f} %"
+        axes.set_title(title, size=8.5)
+    bar = figure.colorbar(ScalarMappable(norm, COLOR_MAP), ax=figure.axes, format="%g", aspect=40)
+    bar.set_label("steps that a pixel's lane waits")
+    caption = "Where warps idle. Computed from the counts and each launch's mapping, not timed."
+    return finish(figure, "idle-warps", caption)

@@ -1,0 +1,96 @@
+"""Puts the report together and writes its files."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from .csv_export import to_csv
+from .document import Block, Gallery, Heading, to_html, to_markdown
+from .figures import study_plots
+from .findings import findings_table
+from .heat_maps import idle_map_plot
+from .ladder import ladder_tables
+from .model_check import model_check
+from .prose import SOURCES_NOTE, STUDIES
+from .results import Record, Results, grouped
+from .style import Plot
+from .tables import machine_table, problems, study_table
+
+TITLE = "Mandelbrot kernels: what each optimisation buys"
+MOST_STUDIES = 24
+
+
+def studies_of(results: Results) -> list[tuple[str, list[Record]]]:
+    order = {name: position for position, name in enumerate(STUDIES)}
+    studies = grouped(results.records, lambda record: record.study or "sweep")
+    return sorted(studies.items(), key=lambda study: order.get(study[0], len(order)))
+
+
+def named_plots(study: str, records: Sequence[Record]) -> list[Plot]:
+    return [replace(plot, name=f"{study}-{plot.name}") for plot in study_plots(records)]
+
+
+def _study_section(study: str, records: list[Record]) -> Iterator[Block]:
+    yield Heading(study)
+    if study in STUDIES:
+        yield STUDIES[study]
+    if study == "cpu-ladder":
+        yield from ladder_tables(records)
+    yield from named_plots(study, records)
+    yield from study_table(records)
+    source = next((record.context for record in records if record.source == "published"), {})
+    if "credit" in source:
+        yield " ".join(map(str, ["Published:", source["credit"], *source.get("caveats", [])]))
+
+
+def _blocks(results: Results) -> Iterator[Block]:
+    yield SOURCES_NOTE
+    yield Heading("Machines")
+    yield from machine_table(results.contexts)
+    if not any(record.number("copy_s") is not None for record in results.records):
+        yield "No time in this report was measured on a GPU."
+    yield from problems(results.records)
+    if results.thumbnails:
+        yield Heading("Views")
+        yield Gallery(
+            [Plot(f"view-{t['label']}", t["label"], bytes.fromhex(t["png_hex"])) for t in results.thumbnails]
+        )
+    yield Heading("Published findings")
+    yield findings_table(results.records)
+    studies = studies_of(results)
+    for study, records in studies[:MOST_STUDIES]:
+        yield from _study_section(study, records)
+    if len(studies) > MOST_STUDIES:
+        yield f"{len(studies) - MOST_STUDIES} more studies are in results.csv."
+    if idle := idle_map_plot(results.idle_maps):
+        yield Heading("Idle warps")
+        yield idle
+    if any(r.source == "modelled" or r.number("model_s") for r in results.records):
+        yield Heading("The model's error")
+        yield from model_check(results.records)
+
+
+def save_plots(plots: Sequence[Plot], folder: Path) -> None:
+    """Also gives each plot a name that is safe as a file's, and its own."""
+    folder.mkdir(parents=True, exist_ok=True)
+    taken: set[str] = set()
+    for plot in plots:
+        plot.name = re.sub(r"[^a-z0-9]+", "-", plot.name.lower()).strip("-")[:80]
+        if plot.name in taken:
+            plot.name += f"-{len(taken)}"
+        taken.add(plot.name)
+        (folder / f"{plot.name}.png").write_bytes(plot.png)
+
+
+def write_report(results: Results, folder: Path) -> None:
+    blocks = list(_blocks(results))
+    plots = [block for block in blocks if isinstance(block, Plot)]
+    plots += [plot for block in blocks if isinstance(block, Gallery) for plot in block.pictures]
+    save_plots(plots, folder / "figures")
+    for name, text in (
+        ("index.html", to_html(TITLE, blocks)),
+        ("report.md", to_markdown(TITLE, blocks)),
+        ("results.csv", to_csv(results.records)),
+    ):
+        (folder / name).write_bytes(text.encode(errors="replace"))

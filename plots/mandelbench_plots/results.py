@@ -1,0 +1,128 @@
+"""Result files as typed records."""
+
+import json
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+Json = dict[str, Any]
+Value = int | float | str
+SOURCES = ("published", "measured", "modelled")
+
+Item = TypeVar("Item")
+Key = TypeVar("Key", bound=Hashable)
+
+
+class ResultError(Exception):
+    """A file is not a result file that this version reads."""
+
+
+@dataclass(eq=False)
+class Record:
+    fields: Json
+    context: Json
+    variant: str
+    source: str
+    study: str
+    view: str
+    device: str  # with the run's label, if it has one
+    axes: dict[str, Value]  # the parameters and the view's fields
+    published: "Record | None" = None
+
+    @property
+    def timed(self) -> bool:
+        return self.fields["status"] == "ok" and "median_s" in self.fields
+
+    @property
+    def seconds(self) -> float:
+        return float(self.fields["median_s"])
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        return (
+            min(self.number("median_low_s") or self.seconds, self.seconds),
+            max(self.number("median_high_s") or self.seconds, self.seconds),
+        )
+
+    @property
+    def wrong_share(self) -> float:
+        return (self.number("mismatched_pixels") or 0) / (self.number("checked_pixels") or 1)
+
+    def number(self, name: str) -> float | None:
+        value = self.fields.get(name)
+        return float(value) if isinstance(value, int | float) else None
+
+    def axis_number(self, name: str) -> float | None:
+        value = self.axes.get(name)
+        return float(value) if isinstance(value, int | float) else None
+
+    def apart_from(self, *names: str) -> tuple[Hashable, ...]:
+        """Equal for the records that differ only on the named axes."""
+        axes = frozenset(item for item in self.axes.items() if item[0] not in names)
+        return (self.variant, self.view, self.source, self.device, axes)
+
+
+@dataclass
+class Results:
+    records: list[Record] = field(default_factory=list)
+    contexts: list[Json] = field(default_factory=list)
+    thumbnails: list[Json] = field(default_factory=list)
+    idle_maps: list[Json] = field(default_factory=list)
+
+
+def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    """In the order of first appearance."""
+    groups: dict[Key, list[Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
+
+
+def timed(records: Iterable[Record]) -> list[Record]:
+    return [record for record in records if record.timed]
+
+
+def _record(fields: Json, context: Json) -> Record:
+    view = fields["view"]
+    axes = {**fields["params"], "size": f"{view.get('width')}x{view.get('height')}"}
+    placing = ("iterations", "radius", "span", "power", "center_re", "center_im")
+    axes |= {name: view[name] for name in (*placing, "julia_re", "julia_im") if name in view}
+    label = context.get("label")
+    return Record(
+        fields=fields,
+        context=context,
+        variant=fields["variant"],
+        source=SOURCES[SOURCES.index(fields["source"])],
+        study=fields.get("study", ""),
+        view=str(view.get("name", "custom")),
+        device=f"{label}: {fields['device']}" if label else fields["device"],
+        axes={k: v if isinstance(v, int | float | str) else str(v) for k, v in axes.items()},
+    )
+
+
+def _add_file(results: Results, document: Json) -> None:
+    if document["schema"] != 1:
+        raise ValueError(f"schema {document['schema']} is not one that this version reads")
+    contexts = document.get("contexts") or [document["context"]]
+    records = [_record(row, contexts[row.get("context_index", 0)]) for row in document["results"]]
+    for record in records:
+        if "published_row" in record.fields:
+            record.published = records[record.fields["published_row"]]
+    results.records += records
+    results.contexts += contexts
+    results.thumbnails += document["context"].get("thumbnails", [])
+    results.idle_maps += document["context"].get("idle_maps", [])
+
+
+def load(paths: Iterable[Path | str]) -> Results:
+    results = Results()
+    for path in paths:
+        try:
+            # Given bytes, json finds the encoding and the byte-order mark by itself.
+            _add_file(results, json.loads(Path(path).read_bytes()))
+        except KeyError as error:
+            raise ResultError(f"{path}: it is not a result file: {error} is missing") from error
+        except (OSError, ValueError, TypeError, LookupError, RecursionError) as error:
+            raise ResultError(f"{path}: {error}") from error
+    return results

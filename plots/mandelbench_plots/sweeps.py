@@ -1,0 +1,74 @@
+"""Time, speed-up and error along the axes that a study sweeps."""
+
+from collections.abc import Iterator, Sequence
+
+from .labels import telling_axes
+from .lines import TIME, Scale, along, line_plot, series_over
+from .results import Record, grouped
+from .style import Plot
+
+AXIS_LABELS = {
+    "iterations": "iteration limit N",
+    "block": "threads a block",
+    "block-width": "block width (threads)",
+    "unroll": "pixels a thread",
+    "check-every": "steps between escape tests",
+    "span": "span (width of the view in the plane)",
+}
+
+
+def time_against(records: Sequence[Record], axis: str) -> Plot | None:
+    # A deeper zoom has a higher limit, and is still the same series.
+    swept = ("span", "iterations") if axis == "span" else (axis,)
+    label = AXIS_LABELS.get(axis, axis)
+    caption = f"Median time against {label}, with confidence intervals, on log scales."
+    series = series_over(records, *swept)
+    return line_plot(f"time-{axis}", caption, series, along(axis, label), TIME, swept)
+
+
+def time_against_size(records: Sequence[Record]) -> Plot | None:
+    def pixels(record: Record) -> float:
+        return (record.number("pixels_per_s") or 0) * record.seconds
+
+    sized = [record for record in records if pixels(record) > 0]
+    series = [sorted(line, key=pixels) for line in grouped(sized, lambda r: r.apart_from("size")).values()]
+    series = [line for line in series if line[0].axes["size"] != line[-1].axes["size"]]
+    caption = "Median time against the picture's size, on log scales."
+    return line_plot("time-size", caption, series, Scale("pixels", pixels), TIME, ("size",))
+
+
+def thread_scaling(records: Sequence[Record]) -> Plot | None:
+    series = series_over(records, "threads")
+    fewest = {record: line[0] for line in series for record in line}
+    gain = Scale("speed-up over the fewest threads (×)", lambda r: fewest[r].seconds / r.seconds, log=False)
+    caption = "Thread scaling. Threads beyond the machine's CPUs gain only by evening out the load."
+    return line_plot("thread-scaling", caption, series, along("threads"), gain, ("threads",))
+
+
+def time_against_wrong_pixels(records: Sequence[Record], axis: str) -> Plot | None:
+    series = series_over([record for record in records if record.source == "measured"], axis)
+    wrong = Scale("wrong pixels + 1", lambda record: (record.number("mismatched_pixels") or 0) + 1)
+    caption = f"Time against wrong pixels, counted over the whole image. Each point is one {axis}."
+    return line_plot(f"wrong-{axis}", caption, series, wrong, TIME, (axis,))
+
+
+def error_against_span(records: Sequence[Record]) -> Plot | None:
+    checked = [record for record in records if record.number("mismatch_rate") is not None]
+    swept = ("span", "iterations")
+    wrong = Scale("sampled pixels wrong (%)", lambda r: 100 * (r.number("mismatch_rate") or 0), log=False)
+    caption = "The share of sampled pixels whose count is not MPFR's, as the zoom deepens leftward."
+    x = along("span", AXIS_LABELS["span"])
+    return line_plot("wrong-span", caption, series_over(checked, *swept), x, wrong, swept)
+
+
+def sweep_plots(records: Sequence[Record], without: Sequence[str] = ()) -> Iterator[Plot | None]:
+    for axis in telling_axes(records):
+        if axis in without:
+            continue
+        yield time_against_size(records) if axis == "size" else time_against(records, axis)
+        if axis == "threads":
+            yield thread_scaling(records)
+        if axis in ("epsilon", "tolerance"):
+            yield time_against_wrong_pixels(records, axis)
+        if axis == "span":
+            yield error_against_span(records)

@@ -1,0 +1,109 @@
+"""A study's table, with a column of times for each source and device, and the machines' table."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+
+from .document import Block, Table
+from .labels import duration, telling_axes, three_digits, value_text
+from .results import SOURCES, Json, Record, grouped, timed
+
+MOST_ROWS = 400
+MOST_TIME_COLUMNS = 12
+
+# The heading, the field, and how its value is shown.
+EXTRAS: Sequence[tuple[str, str, Callable[[float], str]]] = (
+    ("share of ceiling", "ceiling_share", lambda share: f"{three_digits(100 * share)} %"),
+    ("over serial", "speedup_serial", lambda ratio: f"{three_digits(ratio)}×"),
+    ("with copy", "end_to_end_s", duration),
+    ("warp efficiency", "warp_efficiency", lambda share: f"{100 * share:.0f} %"),
+    ("wrong pixels", "mismatched_pixels", lambda pixels: f"{pixels:,.0f}" if pixels else ""),
+    ("not as MPFR", "mismatch_rate", lambda share: f"{100 * share:.2f} %"),
+)
+
+
+def _time_cell(record: Record) -> str:
+    if not record.timed:
+        return str(record.fields["status"])
+    low, high = record.interval
+    spread = f" ± {50 * (high - low) / record.seconds:.0f} %" if high > low else ""
+    return duration(record.seconds) + spread
+
+
+def _published_cell(row: list[Record]) -> str:
+    figure = next((record.published for record in row if record.published), None)
+    if figure is None:
+        return ""
+    return duration(figure.seconds) if figure.timed else f"{figure.number('speedup_array'):g}× array"
+
+
+def _extra_cells(row: list[Record]) -> Iterator[str]:
+    for _, name, show in EXTRAS:
+        values = (record.number(name) for record in row)
+        yield " / ".join(dict.fromkeys(show(value) for value in values if value is not None))
+
+
+def study_table(records: Sequence[Record]) -> Iterator[Block]:
+    own = [record for record in records if record.source != "published"] or list(records)
+    shown = [record for record in own if record.fields["status"] != "skipped" or record.published]
+    ran = [record for record in shown if record.fields["status"] != "skipped"]
+    columns = sorted(grouped(ran, lambda r: (r.source, r.device)), key=lambda c: SOURCES.index(c[0]))
+    columns = columns[:MOST_TIME_COLUMNS]
+    axes = [name for name in telling_axes(shown) if not name.startswith("center")]
+    cases = grouped(shown, lambda r: (r.view, r.variant, frozenset(r.axes.items())))
+    rows = []
+    for row in list(cases.values())[:MOST_ROWS]:
+        first = row[0]
+        times = grouped(row, lambda record: (record.source, record.device))
+        rows.append(
+            [first.view, first.variant]
+            + [value_text(first.axes.get(name, "")) for name in axes]
+            + [_published_cell(row)]
+            + [" / ".join(map(_time_cell, times.get(column, [])[:3])) for column in columns]
+            + list(_extra_cells(timed(row)))
+        )
+    headings = ["view", "variant", *axes, "published"]
+    headings += [f"{source}: {device}" for source, device in columns]
+    if rows:
+        yield Table(headings + [heading for heading, _, _ in EXTRAS], rows).without_empty_columns()
+    if len(cases) > MOST_ROWS or len(columns) == MOST_TIME_COLUMNS:
+        yield f"The table is cut short. results.csv has all {len(cases):,} cases on all devices."
+
+
+def problems(records: Sequence[Record]) -> Iterator[Block]:
+    """Each reason for a missing time, once."""
+    reasons = Counter(
+        (record.fields["status"], record.fields.get("reason", ""))
+        for record in records
+        if record.fields["status"] != "ok"
+    )
+    if reasons:
+        rows = [[status, f"{n:,}", why] for (status, why), n in reasons.most_common(MOST_ROWS)]
+        yield Table(["cases with no time", "how many", "reason"], rows)
+
+
+def _machine_row(context: Json) -> tuple[str, ...]:
+    machine = context["machine"]
+    gpus = [str(gpu.get("name")) for gpu in context.get("devices", []) if isinstance(gpu, dict)]
+    compilers = [str(context[name]) for name in ("compiler", "cuda_compiler") if context.get(name)]
+    return (
+        str(context.get("label", "")),
+        f"{machine.get('cpu', 'unknown')}, {context.get('allowed_cpus', '?')} CPUs",
+        ", ".join(gpus) or "none",
+        ", ".join([*compilers, str(context.get("build_type", ""))]),
+        str(context.get("commit", "")),
+        str(context.get("date", ""))[:10],
+    )
+
+
+def machine_table(contexts: Sequence[Json]) -> Iterator[Block]:
+    measured = [c for c in contexts if isinstance(c.get("machine"), dict) and "model" not in c]
+    machines = grouped(measured, _machine_row)
+    rows = []
+    for row, runs in list(machines.items())[:MOST_ROWS]:
+        warnings = [str(text) for run in runs for text in run.get("warnings") or []]
+        # One of each kind, since their numbers differ from run to run.
+        kinds = grouped(warnings, lambda text: text[:11])
+        rows.append([*row, "; ".join(texts[0] for texts in kinds.values())])
+    if rows:
+        headings = ["label", "CPU", "GPUs", "build", "commit", "date", "warnings"]
+        yield Table(headings, rows).without_empty_columns()

@@ -1,0 +1,50 @@
+// Image files written a band at a time, from the top.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+
+#include "fractal/view.hpp"
+#include "harness/atomic_file.hpp"
+
+namespace mandelbench {
+
+enum class Format : std::uint8_t { png, jpeg, bmp, ppm, pgm, pbm, npy };
+
+// How a writer wants its rows.
+enum class RowFormat : std::uint8_t { counts, bits, gray, rgb, bgr_padded };
+
+struct ImageSpec {
+  Format format;
+  std::uint32_t width;
+  std::uint32_t height;
+  bool gray;  // the picture has no color
+  int quality = 90;
+  std::string location;  // for a PNG's text chunk
+
+  [[nodiscard]] RowFormat row_format() const;
+  [[nodiscard]] std::size_t row_bytes() const;
+};
+
+// By the extension, in any letter case.
+Format format_of(const std::filesystem::path& path);
+// Throws InputError if the format cannot hold an image of this size.
+void check_size(const ImageSpec& spec);
+
+class ImageWriter {
+ public:
+  virtual ~ImageWriter() = default;
+  virtual void write(Rows rows, const std::uint8_t* bytes) = 0;
+  virtual void finish() {}
+  // Whether bands may come in any order.
+  [[nodiscard]] virtual bool seekable() const { return false; }
+};
+
+std::unique_ptr<ImageWriter> png_writer(const ImageSpec& spec, AtomicFile& file);
+std::unique_ptr<ImageWriter> jpeg_writer(const ImageSpec& spec, AtomicFile& file);
+// BMP, the Netpbm formats and NPY: a header, then the rows as they are.
+std::unique_ptr<ImageWriter> raw_writer(const ImageSpec& spec, AtomicFile& file);
+std::unique_ptr<ImageWriter> make_writer(const ImageSpec& spec, AtomicFile& file);
+
+}  // namespace mandelbench

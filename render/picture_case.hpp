@@ -1,0 +1,20 @@
+// Chooses the one case that draws a picture, for `render` and the explorer.
+#pragma once
+
+#include "variants/selection.hpp"
+
+namespace mandelbench {
+
+// Without a named variant it takes the fastest exact one: a GPU if that promises more than the
+// CPU, or with `prefer_gpu` if there is one, and perturbation once f64 runs out.
+// Throws InputError if an axis has several values or the variant cannot draw the picture.
+Case picture_case(const Catalog& catalog, Selection selection, Devices& devices,
+                  bool prefer_gpu = false);
+
+// The same case on a grid `supersample` times as fine.
+Case supersampled(Case item);
+
+// Empty unless the pixels are too fine for the precision. Names the remedy.
+std::string precision_warning(const Case& item);
+
+}  // namespace mandelbench

@@ -1,0 +1,36 @@
+#include "variants/devices.hpp"
+
+#include <fmt/core.h>
+
+#include "variants/case.hpp"
+
+namespace mandelbench {
+
+const gpu::GpuList& Devices::gpus() {
+  const std::scoped_lock lock(mutex_);
+  if (!gpus_) {
+    try {
+      gpus_ = source_.list();
+    } catch (const gpu::DeviceError& error) {
+      gpus_ = {{}, fmt::format("no usable GPU: {}", error.what())};
+    }
+  }
+  return *gpus_;
+}
+
+std::string Devices::why_missing(int device) {
+  if (device == kHostDevice) return "";
+  const gpu::GpuList& list = gpus();
+  if (list.gpus.empty()) return list.why_none;
+  if (static_cast<std::size_t>(device) < list.gpus.size()) return "";
+  return fmt::format("there is no GPU {}; this machine has {}", device, list.gpus.size());
+}
+
+std::shared_ptr<gpu::Device> Devices::open(int device) {
+  const std::scoped_lock lock(mutex_);
+  std::shared_ptr<gpu::Device>& opened = opened_[device];
+  if (!opened) opened = device == kHostDevice ? gpu::open_host_executor() : source_.open(device);
+  return opened;
+}
+
+}  // namespace mandelbench

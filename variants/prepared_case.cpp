@@ -1,0 +1,27 @@
+#include "variants/prepared_case.hpp"
+
+#include "variants/exact_image.hpp"
+#include "variants/stopwatch.hpp"
+
+namespace mandelbench {
+
+PreparedCase::PreparedCase(Case unprepared) : item(std::move(unprepared)) {
+  Job& job = item.job;
+  job.paint = job.fitted_paint();
+  if (item.variant->perturbation) {
+    const Stopwatch stopwatch;
+    deep = std::make_shared<DeepTables>(
+        make_deep_tables(job.view, job.shortcuts.bla ? job.tolerance : 0, job.stop));
+    reference_s = stopwatch.seconds();
+  }
+  const bool colored = job.paint.layout != Layout::counts && job.paint.layout != Layout::escapes;
+  if (!colored || job.paint.coloring != Coloring::log) return;
+  Job counting = job;
+  counting.paint.layout = Layout::counts;
+  clear_count_range(job.paint);
+  scan_exact_image(counting, deep, [&](Rows /*rows*/, std::span<const std::byte> pixels) {
+    widen_count_range(job.paint, as_span_of<std::uint32_t>(pixels));
+  });
+}
+
+}  // namespace mandelbench

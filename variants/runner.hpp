@@ -1,0 +1,33 @@
+// A case made ready to compute. The harness, the renderer and the explorer know only this.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "kernels/device_run.hpp"
+#include "variants/case.hpp"
+
+namespace mandelbench {
+
+class Runner {
+ public:
+  virtual ~Runner() = default;
+
+  // Computes `rows` into `pixels`, which starts at the first of them. A device that has a clock
+  // of its own returns its times.
+  virtual std::optional<gpu::DeviceTimes> compute(Rows rows, void* pixels) = 0;
+
+  // Bare orbit steps a second on the same hardware, measured over about `steps` steps.
+  virtual double ceiling_per_s(double steps) = 0;
+
+  // From now on, fills any buffer between the kernel and `pixels` with this byte before use.
+  virtual void poison(std::optional<std::uint8_t> /*value*/) {}
+  // Makes copies into this memory fast for as long as the handle lives.
+  virtual std::shared_ptr<void> pin(void* /*pixels*/, std::size_t /*bytes*/) { return {}; }
+  // Fields for the record, such as registers and clocks. Call it right after `compute`.
+  virtual Values facts() { return {}; }
+  // The device's running total, if it keeps one.
+  virtual std::optional<double> energy_j() { return {}; }
+};
+
+}  // namespace mandelbench

@@ -1,0 +1,29 @@
+// Values chosen on some axes, and the cases that they make.
+#pragma once
+
+#include "variants/axis.hpp"
+#include "variants/catalog.hpp"
+
+namespace mandelbench {
+
+struct Selection {
+  std::vector<std::string> variants;
+  std::map<std::string, std::vector<Value>, std::less<>> axes;
+
+  // Sets `variant` or an axis from typed text. An error names the axis.
+  Selection& set(std::string_view name, std::string_view text);
+  [[nodiscard]] bool has(std::string_view name) const { return axes.contains(name); }
+  [[nodiscard]] bool empty() const { return variants.empty() && axes.empty(); }
+  // This one with `top`'s axes in place of its own, and without those that `top` supersedes.
+  [[nodiscard]] Selection overridden_by(const Selection& top) const;
+};
+
+// For each view, each variant, and the product of the axes that the variant has.
+std::vector<Case> expand(const Catalog& catalog, const Selection& selection);
+// At least the number of cases that `expand` gives, found without making them.
+double count_cases(const Catalog& catalog, const Selection& selection);
+
+// The axes that give this view.
+Selection select_view(const View& view);
+
+}  // namespace mandelbench
