@@ -80,7 +80,8 @@ def innermost_loops(lines: list[str]) -> Iterator[list[str]]:
     for i in sorted(range(len(blocks)), key=marks.__getitem__):
         around = [body for body in loops.values() if i in body]
         if around and marks[i]:
-            yield [line for member in sorted(min(around, key=len)) for line in blocks[member]]
+            innermost = min(around, key=len)
+            yield [line for member in sorted(innermost) for line in blocks[member]]
 
 
 def count(lines: list[str], steps: int = 1) -> dict[str, float]:
@@ -119,9 +120,11 @@ def architecture_of(ptx: Path) -> int:
 
 
 def file_stats(ptx: Path, ptxas: Path) -> dict[str, object]:
-    log = output_of(ptxas, "-v", "-fmad=false", f"-arch=sm_{architecture_of(ptx)}", ptx, "-o", os.devnull)
+    log = output_of(
+        ptxas, "-v", "-fmad=false", f"-arch=sm_{architecture_of(ptx)}", ptx, "-o", os.devnull
+    )
     pattern = (
-        r"entry function '(\w+)'.*?(\d+) bytes stack frame, (\d+) bytes spill.*?Used (\d+) registers"
+        r"entry function '(\w+)'.*?(\d+) bytes stack frame, (\d+) bytes spill.*?Used (\d+) reg"
     )
     usage = {symbol: numbers for symbol, *numbers in re.findall(pattern, log, re.DOTALL)}
     kernels: dict[str, object] = {}
@@ -153,7 +156,9 @@ def main() -> None:
         for stats in pool.map(lambda ptx: file_stats(ptx, arguments.ptxas), files):
             kernels.update(stats)
     origin = f"nvcc {arguments.nvcc_version} for sm_{architecture_of(files[0])}"
-    rows = ",\n".join(f"  {json.dumps(name)}: {json.dumps(kernels[name])}" for name in sorted(kernels))
+    rows = ",\n".join(
+        f"  {json.dumps(name)}: {json.dumps(kernels[name])}" for name in sorted(kernels)
+    )
     arguments.out.write_text(
         f'{{"origin": "{origin}",\n "occupancy": {output_of(arguments.occupancy).strip()},\n'
         f' "kernels": {{\n{rows}\n }}}}\n'

@@ -38,7 +38,8 @@ class WholeArrays {
     constexpr std::size_t kGrain = 4096;
     const auto part = [&](std::size_t begin, std::size_t end) {
       with_hardware_fma([=] {
-        for (std::size_t i = begin; i < end; ++i) operation(i);
+        const Operation local = operation;  // which no store can alias, so the loop is vectorized
+        for (std::size_t i = begin, last = end; i < last; ++i) local(i);
       });
     };
     team_.for_ranges(size_, std::cref(part), Partitioner::fixed, kGrain);

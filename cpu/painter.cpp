@@ -16,6 +16,12 @@ Rgb unpacked(std::uint32_t word) {
           static_cast<std::uint8_t>(word >> 16)};
 }
 
+// A function of its own, so that the compiler knows the bytes alias nothing and vectorizes it.
+inline void black_or_white(const std::uint32_t* __restrict counts, std::uint32_t limit,
+                           std::size_t size, std::uint8_t* __restrict bytes) {
+  for (std::size_t i = 0; i < size; ++i) bytes[i] = counts[i] < limit ? 255 : 0;
+}
+
 template <class ColorAt>
 void store_colors(Layout layout, std::size_t size, void* pixels, const ColorAt& color_at) {
   auto* bytes = static_cast<std::uint8_t*>(pixels);
@@ -67,9 +73,8 @@ void Painter::paint_run(const std::uint32_t* counts, const float* norms, std::si
     code_.smooth_colors(paint_, counts, norms, size, colors.data());
     store_colors(paint_.layout, size, pixels, [&](std::size_t i) { return colors[i]; });
   } else if (paint_.layout == Layout::gray1 && paint_.coloring == Coloring::bw) {
-    with_hardware_fma([=] {  // for its wider vectors
-      for (std::size_t i = 0; i < size; ++i) bytes[i] = counts[i] < limit ? 255 : 0;
-    });
+    with_hardware_fma(
+        [=] { black_or_white(counts, limit, size, bytes); });  // for its wider vectors
   } else if (table_.empty()) {
     for (std::size_t i = 0; i < size; ++i) store_escape(paint_, pixels, i, {counts[i], 0});
   } else if (paint_.layout == Layout::gray1) {

@@ -54,6 +54,14 @@ MB_INLINE double natural_log(double a) { return ::log(a); }
 MB_INLINE float angle_of(float y, float x) { return ::atan2f(y, x); }
 MB_INLINE double angle_of(double y, double x) { return ::atan2(y, x); }
 
+MB_INLINE int trailing_zeros(std::uint32_t bits) {
+#ifdef __CUDA_ARCH__
+  return __ffs(static_cast<int>(bits)) - 1;
+#else
+  return __builtin_ctz(bits);
+#endif
+}
+
 // sin(πa). CUDA's plain sine keeps a table in local memory for large arguments; this one does not.
 template <std::floating_point T>
 MB_INLINE T sin_pi(T a) {

@@ -14,6 +14,7 @@ struct Jump {
   Complex<double> a;
   Complex<double> b;
   double reach;
+  std::uint32_t steps;
 };
 
 // The shortest jump has 2^kFirstJumpLevel steps.
@@ -29,8 +30,9 @@ struct DeepScene {
   const Complex<double>* reference;  // Z[0] = 0 to Z[last]
   std::uint32_t last;
   // Null without the approximation. The jump of 2^level steps that starts at Z[1 + i·2^level] is
-  // at `jump_index`.
+  // at `jump_index`. The last one of each level stops at Z[last].
   const Jump* jumps;
+  int top_level;  // which has only one jump
 
   [[nodiscard]] DeepScene band(Rows rows) const {
     DeepScene part = *this;
@@ -86,19 +88,19 @@ struct DeepOrbit {
 
   // Takes the longest valid jump of at most `most_steps`. Returns its steps, or 0 if there is none.
   MB_INLINE std::uint32_t jump(const DeepScene& scene, std::uint32_t most_steps) {
+    if (((index - 1) & ((1U << kFirstJumpLevel) - 1)) != 0 || index == scene.last) return 0;
     const double size = absolute(d.re) + absolute(d.im);
-    const std::uint32_t room = minimum(most_steps, scene.last - index);
-    int level = kFirstJumpLevel;
-    // A longer jump from the same start never reaches further.
-    while ((1U << level) <= room && ((index - 1) & ((1U << level) - 1)) == 0 &&
-           size < scene.jumps[jump_index(index, level)].reach) {
-      ++level;
-    }
-    if (level == kFirstJumpLevel) return 0;
-    const Jump& taken = scene.jumps[jump_index(index, level - 1)];
+    const auto valid = [&](const Jump& jump) {
+      return size < jump.reach && jump.steps <= most_steps;
+    };
+    // A longer jump from the same start never reaches further, so the shortest is tried first.
+    if (!valid(scene.jumps[jump_index(index, kFirstJumpLevel)])) return 0;
+    int level = index == 1 ? scene.top_level : trailing_zeros(index - 1);
+    while (!valid(scene.jumps[jump_index(index, level)])) --level;
+    const Jump& taken = scene.jumps[jump_index(index, level)];
     d = taken.a * d + taken.b * dc;
-    index += 1U << (level - 1);
-    return 1U << (level - 1);
+    index += taken.steps;
+    return taken.steps;
   }
 };
 

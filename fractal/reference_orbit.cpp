@@ -1,6 +1,7 @@
 #include "fractal/reference_orbit.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <memory>
 
 #include "fractal/big_float.hpp"
@@ -49,12 +50,16 @@ double modulus(Complex<double> z) { return std::hypot(z.re, z.im); }
 
 // `first`, then `second`. It reaches as far as both do, for any dc up to `largest_dc`.
 Jump joined(const Jump& first, const Jump& second, double largest_dc) {
-  Jump both{second.a * first.a, second.a * first.b + second.b, 0};
+  Jump both{second.a * first.a, second.a * first.b + second.b, 0, first.steps + second.steps};
   const double room = (second.reach - modulus(first.b) * largest_dc) / modulus(first.a);
   if (room > 0 && std::isfinite(modulus(both.a) + modulus(both.b))) {
     both.reach = std::min(first.reach, room);
   }
   return both;
+}
+
+int top_level_for(std::size_t last) {
+  return std::max<int>(kFirstJumpLevel, std::bit_width(last - 1));
 }
 
 std::vector<Jump> make_jumps(const View& view, const std::vector<Complex<double>>& reference,
@@ -65,20 +70,24 @@ std::vector<Jump> make_jumps(const View& view, const std::vector<Complex<double>
   // be an escape, so it is never skipped.
   const auto single = [&](std::uint32_t index) {
     const Complex<double> z = reference[index];
-    return Jump{z + z, {1, 0}, modulus(z) < 2 ? tolerance * 2 * modulus(z) : 0};
+    return Jump{z + z, {1, 0}, modulus(z) < 2 ? tolerance * 2 * modulus(z) : 0, 1};
   };
-  std::vector<Jump> jumps((last >> (kFirstJumpLevel - 1)) + 1, Jump{});
-  for (int level = kFirstJumpLevel; (1ULL << level) < last; ++level) {
+  const int top_level = top_level_for(last);
+  std::vector<Jump> jumps(std::size_t{2} << (top_level - kFirstJumpLevel), Jump{});
+  for (int level = kFirstJumpLevel; level <= top_level; ++level) {
     const std::uint32_t length = 1U << level;
-    for (std::uint32_t start = 1; length <= last - start; start += length) {
+    for (std::uint32_t start = 1; start < last; start += length) {
       Jump& jump = jumps[jump_index(start, level)];
-      if (level > kFirstJumpLevel) {
-        jump = joined(jumps[jump_index(start, level - 1)],
-                      jumps[jump_index(start + length / 2, level - 1)], largest_dc);
+      if (level == kFirstJumpLevel) {
+        jump = single(start);
+        for (std::uint32_t i = start + 1; i < std::min(start + length, last); ++i) {
+          jump = joined(jump, single(i), largest_dc);
+        }
         continue;
       }
-      jump = single(start);
-      for (std::uint32_t i = 1; i < length; ++i) jump = joined(jump, single(start + i), largest_dc);
+      jump = jumps[jump_index(start, level - 1)];
+      const std::uint32_t middle = start + length / 2;
+      if (middle < last) jump = joined(jump, jumps[jump_index(middle, level - 1)], largest_dc);
     }
   }
   return jumps;
@@ -89,11 +98,19 @@ std::vector<Jump> make_jumps(const View& view, const std::vector<Complex<double>
 DeepTables make_deep_tables(const View& view, double tolerance, const std::atomic<bool>* stop) {
   DeepTables tables{column_offsets(view), row_offsets(view), {{0, 0}}, {}};
   BigOrbit orbit(view, {0, 0});
-  // Past 2 the reference is about to leave every pixel behind, so it ends there.
-  do {
-    tables.reference.push_back(orbit.step());
-  } while (tables.reference.size() <= view.iterations &&
-           squared_modulus(tables.reference.back()) <= 4 && (stop == nullptr || !*stop));
+  const double pixel = std::min(view.spacing(), view.spacing_y());
+  Complex<double> pixel_offset{0, 0};  // how far the next pixel's orbit is from this one
+  for (;;) {
+    const Complex<double> before = tables.reference.back();
+    pixel_offset = (before + before) * pixel_offset + Complex<double>{pixel, 0};
+    const Complex<double> z = tables.reference.emplace_back(orbit.step());
+    // Past 2 the reference is about to leave every pixel behind. And where it is nearer to 0 than
+    // to any other pixel's orbit, the center is a nucleus: one period is all that is needed, since
+    // starting over from there costs no digits.
+    const bool periodic = modulus(z) < modulus(pixel_offset) / 16 && modulus(pixel_offset) < 1e-3;
+    if (squared_modulus(z) > 4 || periodic || tables.reference.size() > view.iterations) break;
+    if (stop != nullptr && *stop) break;
+  }
   if (tolerance > 0) tables.jumps = make_jumps(view, tables.reference, tolerance);
   return tables;
 }
@@ -107,7 +124,8 @@ DeepScene make_deep_scene(const View& view, const DeepTables& tables) {
           .radius2 = view.radius * view.radius,
           .reference = tables.reference.data(),
           .last = static_cast<std::uint32_t>(tables.reference.size() - 1),
-          .jumps = tables.jumps.empty() ? nullptr : tables.jumps.data()};
+          .jumps = tables.jumps.empty() ? nullptr : tables.jumps.data(),
+          .top_level = top_level_for(tables.reference.size() - 1)};
 }
 
 Escape direct_escape(const View& view, Complex<double> offset) {

@@ -22,7 +22,6 @@ const std::vector<Preset>& presets() {
         {"potential", "off"},
         {"stripes", "off"},
         {"normal-intensity", "1.2"},
-        {"light-height", "0.6"},
         {"border-color", "#10285c"},
         {"border-width", "1.5"},
         {"interior", "distance"},
@@ -34,7 +33,7 @@ const std::vector<Preset>& presets() {
         {"stripes", "off"},
         {"normal", "off"},
         {"border-color", "#ffc46e"},
-        {"border-width", "6"},
+        {"border-width", "2.5"},
         {"interior", "period"}}},
   };
   return list;

@@ -1,6 +1,6 @@
 // Perturbation on the CPU. Plain steps go in vectors. With jumps, every pixel takes its own
 // number of steps at a time, so they go one by one.
-#include "cpu/vector/deep_lanes.hpp"
+#include "cpu/vector/deep_group.hpp"
 #include "cpu/vector/entry_points.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -29,9 +29,7 @@ class DeepCounter final : public Counter {
   }
 
  private:
-  using V = Lanes<double>;
-  static constexpr int kVectors = 3;
-  static constexpr std::size_t kSize = kVectors * kLanes<double>;
+  static constexpr std::size_t kSize = DeepGroup::kSize;
 
   [[nodiscard]] bool stopped() const { return stop_ != nullptr && *stop_; }
   [[nodiscard]] Complex<double> offset_of(Point point) const {
@@ -54,40 +52,13 @@ class DeepCounter final : public Counter {
     if (!stopped()) put(point, deep_escape<true>(scene_, offset_of(point)));
   }
 
-  MB_HOT void solve_group() {
-    const DeepScene scene = scene_;
-    const V radius2(scene.radius2);
+  void solve_group() {
     ComplexArray<double, kSize> offsets;
     for (std::size_t i = 0; i < kSize; ++i) offsets.set(i, offset_of(waiting_[i]));
-    std::array<DeepLanes, kVectors> orbits;
-    std::array<V, kVectors> norms;
-    std::array<Counts<double>, kVectors> counts;
-    MB_UNROLL
-    for (int k = 0; k < kVectors; ++k) {
-      orbits[k] = DeepLanes::start(scene, offsets.load(k * kLanes<double>));
-      norms[k] = DeepFormula::norm(orbits[k].z());
-      counts[k] = Counts<double>::of(1);
-    }
-    for (std::uint32_t n = 1; n < scene.limit; ++n) {
-      Mask<double> any = Mask<double>::none();
-      MB_UNROLL
-      for (int k = 0; k < kVectors; ++k) {
-        const Mask<double> alive = norms[k] <= radius2;
-        orbits[k].step(scene);
-        norms[k] = choose(alive, DeepFormula::norm(orbits[k].z()), norms[k]);
-        counts[k] = counts[k].plus_where(alive, Counts<double>::of(1));
-        any = any | alive;
-      }
-      if (!any.any() || (n % 1024 == 1 && stopped())) break;
-    }
-    std::array<std::uint32_t, kSize> final_counts;
-    std::array<float, kSize> final_norms;
-    MB_UNROLL
-    for (int k = 0; k < kVectors; ++k) {
-      counts[k].store_clamped(scene.limit, &final_counts[k * kLanes<double>]);
-      store_floats(norms[k], &final_norms[k * kLanes<double>]);
-    }
-    for (std::size_t i = 0; i < kSize; ++i) put(waiting_[i], {final_counts[i], final_norms[i]});
+    DeepGroup group(scene_, offsets);
+    while (group.running() && !stopped()) group.advance();
+    const std::array<Escape, kSize> escapes = group.escapes();
+    for (std::size_t i = 0; i < kSize; ++i) put(waiting_[i], escapes[i]);
     size_ = 0;
   }
 

@@ -6,6 +6,36 @@
 HWY_BEFORE_NAMESPACE();
 namespace mandelbench::cpu::MB_ISA {
 
+#if HWY_TARGET != HWY_SCALAR
+// Every other lane's number, whole, from `offsets[0]` on.
+template <class D>
+hn::Vec<D> load_pairs(D tag, const double* parts, const std::int64_t* offsets) {
+  if constexpr (hn::MaxLanes(D()) == 2) {
+    return hn::LoadU(tag, parts + offsets[0]);
+  } else {
+    const hn::Half<D> half;
+    return hn::Combine(tag, load_pairs(half, parts, offsets + hn::MaxLanes(half)),
+                       load_pairs(half, parts, offsets));
+  }
+}
+#endif
+
+// Plain loads of whole numbers. A gather instruction is several times slower on CPUs whose
+// microcode guards against data sampling.
+inline Complex<Lanes<double>> gather(const Complex<double>* table, const Counts<double>& offsets) {
+  const auto* parts = reinterpret_cast<const double*>(table);
+  std::array<std::int64_t, kLanes<double>> at;
+  offsets.store(at.data());
+#if HWY_TARGET == HWY_SCALAR
+  return {Lanes<double>(parts[at[0]]), Lanes<double>(parts[at[0] + 1])};
+#else
+  const Tag<double> tag;
+  const auto even = load_pairs(tag, parts, at.data());
+  const auto odd = load_pairs(tag, parts, at.data() + 1);
+  return {hn::InterleaveLower(tag, even, odd), hn::InterleaveUpper(tag, even, odd)};
+#endif
+}
+
 struct DeepLanes {
   using V = Lanes<double>;
 
@@ -27,9 +57,7 @@ struct DeepLanes {
     d = perturbed_step(choose_complex(rebase, Complex<V>{V(0), V(0)}, reference),
                        choose_complex(rebase, z(), d), dc);
     offset = offset.where(rebase, Counts<double>::of(0)) + Counts<double>::of(2);
-    const auto* parts = reinterpret_cast<const double*>(scene.reference);
-    reference = {hn::GatherIndex(Tag<double>(), parts, offset.raw),
-                 hn::GatherIndex(Tag<double>(), parts + 1, offset.raw)};
+    reference = gather(scene.reference, offset);
   }
 };
 

@@ -24,7 +24,9 @@ class Table:
 
     def without_empty_columns(self) -> "Table":
         kept = [i for i in range(len(self.headings)) if any(row[i] for row in self.rows)]
-        return Table([self.headings[i] for i in kept], [[row[i] for i in kept] for row in self.rows])
+        return Table(
+            [self.headings[i] for i in kept], [[row[i] for i in kept] for row in self.rows]
+        )
 
 
 @dataclass
@@ -41,7 +43,8 @@ h2 { margin-top: 2em; border-bottom: 1px solid #ddd; }
 nav a { margin-right: 1em; white-space: nowrap; }
 .scroll { overflow: auto; max-height: 34em; margin: 1em 0; }
 table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums; }
-th, td { padding: .25em .7em; text-align: left; vertical-align: top; border-bottom: 1px solid #eee; }
+th, td { padding: .25em .7em; text-align: left; vertical-align: top;
+         border-bottom: 1px solid #eee; }
 th { position: sticky; top: 0; background: #f3f3f3; }
 td.short { white-space: nowrap; }
 .measured { color: #00568a; }
@@ -69,10 +72,14 @@ def _html_table(table: Table) -> str:
     ]
 
     def row(tag: str, cells: list[str]) -> str:
-        return "<tr>" + "".join(
-            f'<{tag} class="{source}{" short" * (len(cell) < 24)}">{html.escape(cell)}</{tag}>'
-            for source, cell in zip(sources, cells, strict=True)
-        ) + "</tr>\n"
+        return (
+            "<tr>"
+            + "".join(
+                f'<{tag} class="{source}{" short" * (len(cell) < 24)}">{html.escape(cell)}</{tag}>'
+                for source, cell in zip(sources, cells, strict=True)
+            )
+            + "</tr>\n"
+        )
 
     body = "".join(row("td", cells) for cells in table.rows)
     return f'<div class="scroll"><table>{row("th", table.headings)}{body}</table></div>'

@@ -69,7 +69,9 @@ def _derivative_errors(records: Sequence[Record], _cpu: Sequence[Record]) -> Out
         {record.view: record.wrong_share for record in group}
         for group in grouped(early, lambda record: record.axes["epsilon"]).values()
     ]
-    pairs = [pair for pair in pairs if "neck" in pair and "whole-set" in pair and any(pair.values())]
+    pairs = [
+        pair for pair in pairs if "neck" in pair and "whole-set" in pair and any(pair.values())
+    ]
     if not pairs:
         return None
     worse = sum(pair["neck"] > pair["whole-set"] for pair in pairs)
@@ -109,7 +111,9 @@ def _abstraction(records: Sequence[Record], cpu: Sequence[Record]) -> Outcome:
 
 
 FINDINGS = (
-    Finding("launch-shape", "Unrolling costs 2.4 to 4.2 times", "all within 1.8 to 5.6", _unrolling),
+    Finding(
+        "launch-shape", "Unrolling costs 2.4 to 4.2 times", "all within 1.8 to 5.6", _unrolling
+    ),
     Finding("launch-shape", "Aligned stores gain 1 to 3 %", "a median of 0.5 to 6 %", _alignment),
     Finding("block-size", "32 threads a block is best", "none is 1 % faster", _smallest_block),
     Finding(
@@ -124,14 +128,18 @@ FINDINGS = (
         "neck has the larger share wrong at most ε",
         _derivative_errors,
     ),
-    Finding("cpu-vs-gpu", "The GPU is 16 times the CPU's threads", "5 times or more", _gpu_over_threads),
+    Finding(
+        "cpu-vs-gpu", "The GPU is 16 times the CPU's threads", "5 times or more", _gpu_over_threads
+    ),
     Finding(
         "iterations",
         "CUDA is 78 to 161 times serial, probably on different work",
         "a median of 25 times or more",
         _gpu_over_serial,
     ),
-    Finding("abstraction", "Speed-ups of 16, 164 and 340 over arrays", "the same order", _abstraction),
+    Finding(
+        "abstraction", "Speed-ups of 16, 164 and 340 over arrays", "the same order", _abstraction
+    ),
 )
 
 
@@ -166,4 +174,6 @@ def findings_table(records: Sequence[Record]) -> Table:
         for finding in FINDINGS
         for verdict, evidence in _verdicts(finding, studies.get(finding.study, []))
     ]
-    return Table(["study", "published finding", "counts as reproduced if", "verdict", "evidence"], rows)
+    return Table(
+        ["study", "published finding", "counts as reproduced if", "verdict", "evidence"], rows
+    )

@@ -21,7 +21,10 @@ def f64_against_f32(records: Sequence[Record]) -> Plot | None:
     pictures = grouped(pairs, lambda p: (p[0].view, p[0].axes["size"], p[0].axes.get("span")))
     (view, *_), pairs = max(
         pictures.items(),
-        key=lambda item: (len({p[0].device for p in item[1]}), item[1][0][0].number("iterations") or 0),
+        key=lambda item: (
+            len({p[0].device for p in item[1]}),
+            item[1][0][0].number("iterations") or 0,
+        ),
     )
     by_device = grouped(pairs, lambda pair: (pair[0].device, pair[0].source)).values()
     best = [min(group, key=lambda pair: pair[0].seconds) for group in by_device][:MOST_DEVICES]

@@ -16,7 +16,9 @@ MOST_CELLS_A_SIDE = 16
 
 def _ratios(records: list[Record]) -> dict[tuple[float, float], float]:
     """By block and unroll, relative to the smallest of both."""
-    times = {(r.axis_number("block") or 0, r.axis_number("unroll") or 0): r.seconds for r in records}
+    times = {
+        (r.axis_number("block") or 0, r.axis_number("unroll") or 0): r.seconds for r in records
+    }
     first = times[min(times)]
     return {cell: seconds / first for cell, seconds in times.items()}
 
@@ -59,7 +61,9 @@ def block_by_unroll(records: Sequence[Record]) -> Plot | None:
         title += "\n" + wrapped(labels[index], width)
         axes.set_title(title, color=SOURCE_COLORS[first.source], size=8.5)
     shades = ScalarMappable(norm, COLOR_MAP)
-    figure.colorbar(shades, ax=figure.axes, label="time relative to the top left cell (×)", aspect=40)
+    figure.colorbar(
+        shades, ax=figure.axes, label="time relative to the top left cell (×)", aspect=40
+    )
     return finish(figure, "block-by-unroll", "Time by block size and unrolling.")
 
 

@@ -1,6 +1,7 @@
 """What each rung of the CPU ladder buys, and why."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from .document import Block, Table
 from .labels import three_digits
@@ -11,14 +12,21 @@ RUNGS = {
     "threads": "Rows are independent. Work stealing evens out the rows that cross the set.",
     "vectors": "One instruction steps a vector of pixels, but a vector waits for its slowest lane.",
     "interleaving": "Independent vectors fill the wait for each other's results.",
-    "deferred tests": "The test costs as much as the step. An escape is final, so it is enough to "
-    "test every eighth step and replay the last stretch.",
-    "lane refill": "Stragglers leave their tile for a pool, where they run in full vectors. It pays "
-    "where neighbors' counts differ most.",
-    "adaptive tests": "The stretch between tests grows with the orbit, and shrinks where escapes "
-    "are frequent.",
-    "exact shortcuts": "Bulbs, cycles and mirror skip work and change no pixel. They need an inside, "
-    "or the real axis, in view.",
+    "deferred tests": (
+        "The test costs as much as the step. An escape is final, so it is enough to test every "
+        "eighth step and replay the last stretch."
+    ),
+    "lane refill": (
+        "Stragglers leave their tile for a pool, where they run in full vectors. It pays where "
+        "neighbors' counts differ most."
+    ),
+    "adaptive tests": (
+        "The stretch between tests grows with the orbit, and shrinks where escapes are frequent."
+    ),
+    "exact shortcuts": (
+        "Bulbs, cycles and mirror skip work and change no pixel. They need an inside, or the "
+        "real axis, in view."
+    ),
     "fill": "A rectangle whose border has one count is filled. It may get a few pixels wrong.",
 }
 
@@ -44,7 +52,7 @@ def _gains(records: Sequence[Record]) -> dict[str, str]:
     climbed = [rung for rung in RUNGS if rung in seconds]
     gains = {
         rung: f"{three_digits(seconds[below] / seconds[rung])}×"
-        for below, rung in zip(climbed, climbed[1:], strict=False)
+        for below, rung in pairwise(climbed)
     }
     if len(climbed) > 1:
         gains["all together"] = f"{three_digits(seconds[climbed[0]] / seconds[climbed[-1]])}×"

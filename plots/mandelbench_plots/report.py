@@ -54,7 +54,10 @@ def _blocks(results: Results) -> Iterator[Block]:
     if results.thumbnails:
         yield Heading("Views")
         yield Gallery(
-            [Plot(f"view-{t['label']}", t["label"], bytes.fromhex(t["png_hex"])) for t in results.thumbnails]
+            [
+                Plot(f"view-{t['label']}", t["label"], bytes.fromhex(t["png_hex"]))
+                for t in results.thumbnails
+            ]
         )
     yield Heading("Published findings")
     yield findings_table(results.records)

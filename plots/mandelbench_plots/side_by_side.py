@@ -18,7 +18,8 @@ def _draw(axes: Axes, records: list[Record], with_devices: bool) -> None:
         labels = [f"{label} on {r.device}" for label, r in zip(labels, records, strict=True)]
     for row, record in enumerate(records):
         low, high = record.interval
-        style = source_style(record.source, SOURCE_COLORS[record.source]) | {"linestyle": ""}
+        style = source_style(record.source, SOURCE_COLORS[record.source])
+        style["linestyle"] = ""
         spread = [[record.seconds - low], [high - record.seconds]]
         axes.errorbar([record.seconds], [row], xerr=spread, capsize=3, **style)
         axes.annotate(
@@ -44,7 +45,9 @@ def side_by_side(records: Sequence[Record]) -> Plot | None:
     """A panel for each view, at its highest iteration limit."""
     own = [record for record in timed(records) if record.source != "published"]
     panels: dict[str, list[Record]] = {}
-    for (view, size, _), group in grouped(own, lambda r: (r.view, r.axes["size"], r.axes.get("span"))).items():
+    for (view, size, _), group in grouped(
+        own, lambda r: (r.view, r.axes["size"], r.axes.get("span"))
+    ).items():
         limit = max(record.axis_number("iterations") or 0 for record in group)
         rows = [record for record in group if (record.axis_number("iterations") or 0) == limit]
         panels.setdefault(f"{view}, {size}, N = {limit:,.0f}", rows)
@@ -65,5 +68,7 @@ def side_by_side(records: Sequence[Record]) -> Plot | None:
         axes.set_title(wrapped(title + where, 90), loc="right")
     caption = "Median times. A bar is the median's confidence interval."
     if cut:
-        caption += f" At most {MOST_PANELS} views are shown, each with its {MOST_ROWS} fastest cases."
+        caption += (
+            f" At most {MOST_PANELS} views are shown, each with its {MOST_ROWS} fastest cases."
+        )
     return finish(figure, "times", caption)

@@ -31,7 +31,9 @@ def time_against_size(records: Sequence[Record]) -> Plot | None:
         return (record.number("pixels_per_s") or 0) * record.seconds
 
     sized = [record for record in records if pixels(record) > 0]
-    series = [sorted(line, key=pixels) for line in grouped(sized, lambda r: r.apart_from("size")).values()]
+    series = [
+        sorted(line, key=pixels) for line in grouped(sized, lambda r: r.apart_from("size")).values()
+    ]
     series = [line for line in series if line[0].axes["size"] != line[-1].axes["size"]]
     caption = "Median time against the picture's size, on log scales."
     return line_plot("time-size", caption, series, Scale("pixels", pixels), TIME, ("size",))
@@ -40,7 +42,9 @@ def time_against_size(records: Sequence[Record]) -> Plot | None:
 def thread_scaling(records: Sequence[Record]) -> Plot | None:
     series = series_over(records, "threads")
     fewest = {record: line[0] for line in series for record in line}
-    gain = Scale("speed-up over the fewest threads (×)", lambda r: fewest[r].seconds / r.seconds, log=False)
+    gain = Scale(
+        "speed-up over the fewest threads (×)", lambda r: fewest[r].seconds / r.seconds, log=False
+    )
     caption = "Thread scaling. Threads beyond the machine's CPUs gain only by evening out the load."
     return line_plot("thread-scaling", caption, series, along("threads"), gain, ("threads",))
 
@@ -55,7 +59,9 @@ def time_against_wrong_pixels(records: Sequence[Record], axis: str) -> Plot | No
 def error_against_span(records: Sequence[Record]) -> Plot | None:
     checked = [record for record in records if record.number("mismatch_rate") is not None]
     swept = ("span", "iterations")
-    wrong = Scale("sampled pixels wrong (%)", lambda r: 100 * (r.number("mismatch_rate") or 0), log=False)
+    wrong = Scale(
+        "sampled pixels wrong (%)", lambda r: 100 * (r.number("mismatch_rate") or 0), log=False
+    )
     caption = "The share of sampled pixels whose count is not MPFR's, as the zoom deepens leftward."
     x = along("span", AXIS_LABELS["span"])
     return line_plot("wrong-span", caption, series_over(checked, *swept), x, wrong, swept)

@@ -33,7 +33,9 @@ def _published_cell(row: list[Record]) -> str:
     figure = next((record.published for record in row if record.published), None)
     if figure is None:
         return ""
-    return duration(figure.seconds) if figure.timed else f"{figure.number('speedup_array'):g}× array"
+    return (
+        duration(figure.seconds) if figure.timed else f"{figure.number('speedup_array'):g}× array"
+    )
 
 
 def _extra_cells(row: list[Record]) -> Iterator[str]:
@@ -46,7 +48,9 @@ def study_table(records: Sequence[Record]) -> Iterator[Block]:
     own = [record for record in records if record.source != "published"] or list(records)
     shown = [record for record in own if record.fields["status"] != "skipped" or record.published]
     ran = [record for record in shown if record.fields["status"] != "skipped"]
-    columns = sorted(grouped(ran, lambda r: (r.source, r.device)), key=lambda c: SOURCES.index(c[0]))
+    columns = sorted(
+        grouped(ran, lambda r: (r.source, r.device)), key=lambda c: SOURCES.index(c[0])
+    )
     columns = columns[:MOST_TIME_COLUMNS]
     axes = [name for name in telling_axes(shown) if not name.startswith("center")]
     cases = grouped(shown, lambda r: (r.view, r.variant, frozenset(r.axes.items())))

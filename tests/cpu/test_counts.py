@@ -1,0 +1,21 @@
+import json
+
+import pytest
+from support.known_counts import check_hashes, check_pi_counts
+
+
+@pytest.mark.parametrize(
+    "flags", ["serial --shortcuts none", "tbb --shortcuts none", "tbb --shortcuts exact", "array"]
+)
+def test_scalar_variants_give_the_known_counts(bench, flags):
+    check_hashes(bench, f"--variant {flags}")
+    check_pi_counts(bench, f"--variant {flags}")
+
+
+@pytest.mark.parametrize("shortcuts", ["none", "exact"])
+def test_every_instruction_set_gives_the_known_counts(bench, shortcuts):
+    isas = json.loads(bench("list devices --json").stdout)[0]["isas"]
+    assert "scalar" in isas
+    for isa in isas:
+        check_hashes(bench, f"--variant simd --isa {isa} --shortcuts {shortcuts}")
+        check_pi_counts(bench, f"--variant simd --isa {isa} --shortcuts {shortcuts}")

@@ -1,0 +1,53 @@
+// Gives the same bytes to every parser of typed input. Only InputError may come of it.
+#pragma once
+
+#include "harness/gpu_table.hpp"
+#include "harness/location.hpp"
+#include "harness/sweep.hpp"
+#include "harness/text_file.hpp"
+#include "variants/text.hpp"
+
+namespace mandelbench::test {
+
+// Returns how many of the parsers accepted the bytes.
+inline int parse_anything(const std::string& bytes) {
+  static const Catalog catalog = builtin_catalog();
+  const auto expand_if_small = [](const Selection& selection) {
+    Selection all = selection;
+    if (all.variants.empty()) all.variants = {"simd", "cuda"};
+    if (count_cases(catalog, all) > 200) return;
+    for (const Case& item : expand(catalog, all)) {
+      Devices none({[] { return gpu::GpuList(); }, nullptr});
+      why_skipped(item, none);
+    }
+  };
+  const std::vector<std::function<void()>> parsers{
+      [&] {
+        const std::size_t equals = std::min(bytes.find('='), bytes.size());
+        expand_if_small(Selection().set(bytes.substr(0, equals),
+                                        bytes.substr(std::min(equals + 1, bytes.size()))));
+      },
+      [&] {
+        // A location would name a file, and only these bytes are to be read.
+        const std::string text = decode_text(bytes);
+        if (normalized(text).find("location") != std::string::npos ||
+            text.find("\\u") != std::string::npos)
+          throw InputError("");
+        for (const Selection& sweep : parse_study(text, "fuzz").sweeps) expand_if_small(sweep);
+      },
+      [&] { expand_if_small(parse_location(decode_text(bytes))); },
+      [&] { parse_gpu_table(decode_text(bytes)); },
+  };
+  int accepted = 0;
+  for (const auto& parse : parsers) {
+    try {
+      parse();
+      ++accepted;
+    } catch (const InputError&) {
+      continue;
+    }
+  }
+  return accepted;
+}
+
+}  // namespace mandelbench::test

@@ -1,0 +1,116 @@
+import json
+
+import pytest
+from conftest import made_up_record, without_time
+
+
+def compared(bench, base, other, flags="", status=0):
+    bench.write("a.json", base)
+    bench.write("b.json", other)
+    bench(f"compare a.json b.json {flags}", status=status)
+    return json.loads(bench(f"compare a.json b.json --json {flags}", status=status).stdout)
+
+
+def test_verdicts(bench):
+    base = [made_up_record(1, iterations=n) for n in range(5)]
+    other = [made_up_record(s, iterations=n) for n, s in enumerate([1.2, 0.5, 1.005])]
+    other += [
+        made_up_record(1.1, iterations=3, spread=0.1),
+        made_up_record(3, iterations=4, samples_s=[3]),
+    ]
+    (comparison,) = compared(bench, base, other[::-1])["comparisons"]
+    assert [pair["verdict"] for pair in comparison["pairs"]] == [
+        "slower",
+        "faster",
+        "same",
+        "unclear",
+        "unclear",
+    ]
+    assert comparison["pairs"][0]["ratio_low"] < 1.2 < comparison["pairs"][0]["ratio_high"]
+
+
+def test_the_mean_covers_matched_ok_pairs_only(bench):
+    base = [made_up_record(1, iterations=n) for n in (1, 2, 3, 4)]
+    other = [made_up_record(s, iterations=n) for n, s in ((1, 2), (2, 8), (5, 99))]
+    other.append(without_time(base[2], "failed"))
+    (comparison,) = compared(bench, base, other)["comparisons"]
+    assert comparison["geometric_mean"] == pytest.approx(4)
+    assert [row["only_in"] for row in comparison["unmatched"]] == ["base", "other"]
+    assert comparison["not_timed"][0]["other_status"] == "failed"
+
+
+def test_a_machine_that_slowed_down_is_no_regression(bench):
+    base = [made_up_record(1, ceiling_samples_per_s=[12] * 9)]
+    slowed = [made_up_record(1.2, ceiling_samples_per_s=[10] * 9)]
+    assert (
+        compared(bench, base, slowed, "--fail-if-slower 10")["comparisons"][0]["pairs"][0][
+            "verdict"
+        ]
+        == "unclear"
+    )
+
+
+@pytest.mark.parametrize(
+    ("other", "status"),
+    [
+        (made_up_record(1.2), 1),
+        (made_up_record(1.08), 0),
+        (made_up_record(0.5), 0),
+        (without_time(made_up_record(), "wrong"), 1),
+        (made_up_record(variant="tbb"), 1),
+    ],
+)
+def test_fail_if_slower(bench, other, status):
+    assert compared(bench, [made_up_record()], [other], "--fail-if-slower 10", status)[
+        "comparisons"
+    ]
+
+
+def test_each_devices_best_is_exact(bench):
+    cpu = [
+        made_up_record(2, "tbb"),
+        made_up_record(1),
+        made_up_record(0.1, "fill", mismatched_pixels=3),
+    ]
+    gpu = [
+        made_up_record(s, "cuda", params={"block": b}, device="Made-up GPU")
+        for b, s in ((32, 0.3), (64, 0.2))
+    ]
+    assert [record["median_s"] for record in compared(bench, cpu, gpu)["best"]] == [1, 0.2]
+
+
+@pytest.mark.parametrize(
+    ("record", "words"),
+    [
+        (made_up_record(median_s=0), "'median_s' must be a positive number"),
+        (made_up_record(samples_s=["1"]), "'samples_s' must be"),
+        (made_up_record(status="okay"), "did you mean 'ok'"),
+        (made_up_record(context_index=3), "'context_index' must be"),
+        ({"variant": "simd"}, "'device' must be"),
+    ],
+)
+def test_a_bad_record_is_named(bench, record, words):
+    bench.write("a.json", [made_up_record(), record])
+    error = bench("compare a.json a.json", status=2).stderr
+    assert "a.json: record 2" in error
+    assert words in error
+
+
+def test_shards_merge_into_the_whole_sweep(bench):
+    sweep = "run --variant serial,simd --size 16x8 --iterations 1:4 --repetitions 1"
+    for shard in (1, 2, 3):
+        bench(f"{sweep} --shard {shard}/3 --out {shard}.json")
+    assert "no shard 2 of 3" in bench("merge 1.json 3.json --out part.json", status=1).stderr
+    assert "duplicate" in bench("merge part.json 2.json 3.json --out all.json").stderr
+    merged = bench.read("all.json")
+    assert sorted(record["case"] for record in merged["results"]) == list(range(8))
+    for record in merged["results"]:
+        shard = merged["contexts"][record["context_index"]]["sweep"]["shard"]
+        assert record["case"] in [r["case"] for r in bench.read(f"{shard}.json")["results"]]
+
+
+def test_merge_keeps_each_machine_and_unknown_fields(bench):
+    bench.write("a.json", [made_up_record(future="kept")], label="a")
+    bench.write("b.json", [made_up_record()], label="b")
+    bench("merge a.json b.json --out all.json")
+    assert [record.get("future") for record in bench.read("all.json")["results"]] == ["kept", None]

@@ -1,0 +1,62 @@
+import json
+import statistics
+
+from conftest import ROOT
+
+HEADER = "name,generation,compute_capability,sms,boost_mhz,fp32_lanes_per_sm,fp64_lanes_per_sm,"
+HEADER += "max_warps_per_sm,memory_gb_per_s"
+
+
+def test_the_published_table_is_explained(bench):
+    def by_shape(records):
+        return {
+            (r["params"]["block"], r["params"]["unroll"], r["params"]["layout"]): r["median_s"]
+            for r in records
+        }
+
+    published = by_shape(
+        json.loads((ROOT / "results/published/launch-shape.json").read_text())["results"]
+    )
+    records = bench.records("model launch-shape --gpu gtx-1070-ti --coloring layered")
+    assert {record["source"] for record in records} == {"modelled"}
+    modelled = by_shape(records)
+    first, *rest = published
+    scale = published[first] / modelled[first]
+    assert (
+        statistics.median(abs(scale * modelled[shape] / published[shape] - 1) for shape in rest)
+        < 0.05
+    )
+
+
+def test_a_uniform_picture_takes_its_arithmetic(bench):
+    flags = "--variant cuda --center 0,0 --span 0.1 --size 1024x1024 --iterations 2000"
+    (record,) = bench.records(f"model {flags} --gpu gtx-1070-ti")
+    # Seven f64 operations a step, on 19 SMs with 4 lanes each.
+    assert 1 < record["median_s"] / (1024 * 1024 * 2000 * 7 / (19 * 4 * 1683e6)) < 1.03
+
+
+def test_every_kind_of_loop_can_be_modelled(bench):
+    flags = "--size 40x30 --shortcuts none,exact,derivative,exact+derivative --check-every 1,8 --precision f32,f64"
+    records = bench.records(
+        f"model --variant cuda,cuda-tuned,cuda-complex,cuda-array {flags} --gpu all"
+    )
+    assert {r["variant"] for r in records if r["status"] == "ok"} == {
+        "cuda",
+        "cuda-tuned",
+        "cuda-complex",
+    }
+    shaded = bench.records(
+        "model --variant cuda --size 40x30 --power 5 --preset gold --tracing after,during --gpu t4"
+    )
+    assert [record["status"] for record in shaded] == ["ok", "ok"]
+
+
+def test_a_users_table_as_a_spreadsheet_saves_it(bench):
+    text = f'My cards\r\n\r\n{HEADER.upper()}\r\n"slow, old";x;8.6;10;1000;128;2;48;100\r\n'
+    (bench.folder / "mine.csv").write_text(
+        text.replace(HEADER.upper(), HEADER.upper().replace(",", ";")), "utf-16"
+    )
+    (record,) = bench.records("model --variant cuda --size 40x30 --gpu mine.csv")
+    assert record["device"] == "slow, old"
+    (bench.folder / "mine.csv").write_text(f"{HEADER}\na,x,8.6,many,1000,128,2,48,100\n")
+    assert "line 2: sms" in bench("model --size 8x8 --gpu mine.csv", status=2).stderr

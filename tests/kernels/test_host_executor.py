@@ -1,0 +1,44 @@
+import json
+
+import pytest
+from support.known_counts import check_hashes, check_pi_counts
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "cuda --shortcuts none",
+        "cuda --indexing 2d --block 16 --unroll 3 --check-every 8",
+        "cuda-array",
+        "cuda-complex",
+        "cuda-tuned",
+    ],
+)
+def test_kernels_give_the_known_counts(bench, flags):
+    check_hashes(bench, f"--variant {flags} --device host")
+    check_pi_counts(bench, f"--variant {flags} --device host")
+
+
+def test_the_whole_matrix_is_right(bench):
+    tally = bench("verify --device host").stdout.splitlines()[1:]
+    variants = json.loads(bench("list variants --json").stdout)
+    assert {row.split()[0] for row in tally if int(row.split()[1]) > 0} == {
+        v["name"] for v in variants
+    }
+
+
+def test_the_matrix_is_clean_under_sanitizers(bench, sanitized):
+    variants = json.loads(bench("list variants --json").stdout)
+    names = ",".join(variant["name"] for variant in variants if variant["processor"] == "gpu")
+    assert "cuda-tuned" in sanitized(f"verify --device host --variant {names}").stdout
+
+
+def test_a_store_out_of_bounds_is_caught(sanitized):
+    done = sanitized("verify --device host --variant cuda-overrun --size 9x9", status=1)
+    assert "heap-buffer-overflow" in done.stderr
+
+
+def test_the_host_executor_gets_no_time(bench):
+    (record,) = bench.records("run --variant cuda --device host --size 9x9")
+    assert (record["status"], record["checked_pixels"]) == ("skipped", 81)
+    assert "never timed" in record["reason"]

@@ -1,0 +1,127 @@
+import csv
+import json
+import re
+import sys
+from html.parser import HTMLParser
+
+import pytest
+from conftest import ROOT, made_up_record, without_time
+from PIL import Image
+
+sys.path.insert(0, str(ROOT / "plots"))
+from mandelbench_plots import ResultError, load
+from mandelbench_plots.figures import study_plots
+from mandelbench_plots.findings import findings_table
+
+HOSTILE = '=cmd|<script>alert(1)</script> $\\frac$ [x](y) "q"\n# z'
+
+
+class Page(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.sources, self.text = set(), [], ""
+        self.feed(text)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.add(tag)
+        self.sources += [value for name, value in attrs if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def report(bench, files):
+    bench(f"report {files} --out report")
+    return Page((bench.folder / "report/index.html").read_text())
+
+
+def loaded(bench, records):
+    bench.write("a.json", records)
+    return load([bench.folder / "a.json"]).records
+
+
+def test_a_report_is_self_contained_and_marks_every_source(faulty):
+    shape = (
+        "launch-shape --variant cuda --block 32,128 --unroll 1,32 --layout rgba4 --coloring palette"
+    )
+    faulty(f"run {shape} --size 64x32 --iterations 50 --repetitions 1 --out measured.json")
+    faulty(f"model {shape} --gpu gtx-1070-ti --out modelled.json")
+    page = report(faulty, "measured.json modelled.json")
+    assert all(source.startswith(("data:image/png", "#")) for source in page.sources)
+    for words in (
+        "measured: Stand-in GPU",
+        "modelled: gtx-1070-ti",
+        "14.1 s",
+        "Roberto Negro",
+        "all that the model has been checked against",
+        "GPU times measured in these files",
+        "Where warps idle",
+    ):
+        assert words in page.text
+    figures = re.findall(r"\]\((figures/.*?)\)", (faulty.folder / "report/report.md").read_text())
+    assert "figures/launch-shape-block-by-unroll.png" in figures
+    assert all(Image.open(faulty.folder / "report" / figure).width > 100 for figure in figures)
+
+
+def test_names_stay_text(bench):
+    records = [
+        made_up_record(s, HOSTILE, n, device=HOSTILE, study="../" + HOSTILE)
+        for s, n in ((1, 10), (2, 20))
+    ]
+    records.append(without_time(records[0], "failed") | {"reason": HOSTILE})
+    bench.write("a.json", records, label=HOSTILE, machine={"cpu": HOSTILE})
+    page = report(bench, "a.json")
+    assert "script" not in page.tags
+    assert HOSTILE in page.text
+    markdown = (bench.folder / "report/report.md").read_text()
+    assert not re.search(r"<script|\[x\]\(|^# z|cmd\|", markdown, re.MULTILINE)
+    with (bench.folder / "report/results.csv").open(newline="") as file:
+        assert [row["device"] for row in csv.DictReader(file)] == ["'" + HOSTILE] * 3
+    assert {path.name for path in bench.folder.iterdir()} == {"a.json", "report"}
+
+
+def test_a_report_with_nothing_timed_says_why_once(bench):
+    bench.write("a.json", [without_time(made_up_record(iterations=n), "skipped") for n in range(9)])
+    assert report(bench, "a.json").text.count("made up") == 1
+
+
+@pytest.mark.parametrize(
+    ("source", "unrolled_s", "verdict"),
+    [
+        ("measured", 3, "reproduced"),
+        ("measured", 1.1, "not reproduced"),
+        ("modelled", 3, "not measurable here"),
+    ],
+)
+def test_verdicts_follow_the_data(bench, source, unrolled_s, verdict):
+    records = [
+        made_up_record(
+            seconds,
+            "cuda",
+            params={"unroll": unroll, "device": 0},
+            study="launch-shape",
+            source=source,
+        )
+        for unroll, seconds in ((1, 1), (32, unrolled_s))
+    ]
+    assert findings_table(loaded(bench, records)).rows[0][3] == verdict
+
+
+@pytest.mark.parametrize(
+    ("axis", "values", "figures"),
+    [
+        ("threads", [1, 2], ["time-threads", "thread-scaling"]),
+        ("epsilon", [0.1, 0.01], ["time-epsilon", "wrong-epsilon"]),
+        ("precision", ["f32", "f64"], ["f64-against-f32"]),
+        ("isa", ["avx2", "sse4"], ["times"]),
+    ],
+)
+def test_a_swept_axis_gets_its_figures(bench, axis, values, figures):
+    records = [made_up_record(i + 1, params={axis: value}) for i, value in enumerate(values)]
+    assert [plot.name for plot in study_plots(loaded(bench, records))] == figures
+
+
+def test_a_newer_schema_is_refused(tmp_path):
+    (tmp_path / "a.json").write_text(json.dumps({"schema": 2}))
+    with pytest.raises(ResultError, match="schema 2"):
+        load([tmp_path / "a.json"])

@@ -1,0 +1,75 @@
+import json
+
+import pytest
+from PIL import Image
+
+RE = "-1.7499999999999999999999999999999999999999999999999999123"
+KFR = f"Re: {RE}\r\nIm: 0.0\r\nZoom: 1.00e050\r\nIterations: 1234\r\nPower: 2\r\nFractalType: 0\r\n"
+F3 = f'program = "fraktaler-3"\nlocation.real = "{RE}"\nlocation.imag = "0.0"\nlocation.zoom = "1e50"\n'
+F3 += "bailout.iterations = 1234\n"
+
+
+def opened(bench, name, text, flags="", status=0):
+    (bench.folder / name).write_text(text, newline="")
+    done = bench(f"render --location {name} {flags} --save-location saved.json", status=status)
+    return json.loads((bench.folder / "saved.json").read_text()) if status == 0 else done.stderr
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--view valley --coloring log --precision f32",
+        "--julia -0.1,0.7 --power 3 --preset porcelain --light-angle 10 --supersample 2",
+        "--view deep-100 --iterations 3000",
+    ],
+)
+def test_a_png_and_a_saved_location_draw_the_picture_again(bench, flags):
+    bench(f"render {flags} --size 41x27 --out first.png --save-location place.json")
+    for source in ("first.png", "place.json"):
+        bench(f"render --location {source} --out again.png")
+        assert (bench.folder / "again.png").read_bytes() == (
+            bench.folder / "first.png"
+        ).read_bytes()
+
+
+def test_flags_override_a_location(bench):
+    text = '{"center": [0.10000000000000000000000001, 0], "preset": "gold", "stripes": false, "iterations": 9}'
+    place = opened(bench, "a.json", text, "--iterations 7")
+    assert (place["center"], place["stripes"], place["iterations"]) == (
+        "0.10000000000000000000000001,0",
+        "off",
+        7,
+    )
+    assert opened(bench, "a.json", text, "--preset ember")["stripes"] == "on"
+
+
+@pytest.mark.parametrize(("name", "text"), [("a.KFR", KFR), ("a.f3.toml", F3)])
+def test_other_programs_files(bench, name, text):
+    place = opened(bench, name, "\ufeff" + text, "--size 300x100")
+    assert (place["center"], place["iterations"]) == (f"{RE},0.0", 1234)
+    assert place["span"] / 12e-50 == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("a.kfr", KFR.replace("Power: 2", "Power: 3"), "Power '3'"),
+        ("a.kfr", KFR.replace("Type: 0", "Type: 1"), "Burning Ship"),
+        ("a.kfr", KFR.replace("e050", "E1200"), "too deep"),
+        ("a.kfr", KFR.replace("e050", "e295"), "too deep"),
+        ("a.kfr", KFR.replace("0.0", "0,0"), "decimal point"),
+        ("a.kfr", KFR.replace("Zoom", "Zom"), "no 'Zoom:' line"),
+        ("a.f3.toml", F3 + "[[formula]]\npower = 4\n", "power '4'"),
+        ("a.f3.toml", F3 + "[[formula]]\nabs_x = true\n", "abs_x"),
+        ("a.f3.toml", F3 + "oops\n", "line 6"),
+        ("a.json", '{"spam": 1}', "did you mean 'span'"),
+        ("a.png", "not a picture", "not a readable PNG"),
+    ],
+)
+def test_a_bad_location_is_refused_by_name(bench, name, text, words):
+    assert words in opened(bench, name, text, status=2)
+
+
+def test_a_png_from_elsewhere_has_no_location(bench):
+    Image.new("RGB", (4, 4)).save(bench.folder / "other.png")
+    assert "holds no location" in bench("render --location other.png --out a.png", status=2).stderr
