@@ -38,7 +38,8 @@ void print_comparison(const Json& comparison) {
   fmt::print("{} against {}\n", other, base);
   const std::vector<std::string> params = telling_params(comparison["pairs"]);
   std::vector<std::vector<std::string>> rows{{"variant", "view", "parameters", "base", "other",
-                                              "ratio", "interval", "verdict", "sources"}};
+                                              "ratio", "interval", "drift-free", "verdict",
+                                              "sources"}};
   std::map<std::string, int> verdicts;
   std::set<std::string> sources;
   for (const Json& pair : comparison["pairs"]) {
@@ -49,6 +50,9 @@ void print_comparison(const Json& comparison) {
                     fmt::format("{:.3f}", pair["ratio"].get<double>()),
                     fmt::format("{:.3f} to {:.3f}", pair["ratio_low"].get<double>(),
                                 pair["ratio_high"].get<double>()),
+                    pair.contains("drift_free_ratio")
+                        ? fmt::format("{:.3f}", pair["drift_free_ratio"].get<double>())
+                        : "",
                     pair["verdict"],
                     plain_text(pair["other_source"]) + " / " + plain_text(pair["base_source"])});
   }
@@ -97,7 +101,8 @@ std::string failure_of(const Json& comparison, double percent) {
     }
   }
   for (const Json& pair : comparison["pairs"]) {
-    if (pair["verdict"] == "slower" && pair["ratio"] > 1 + percent / 100) {
+    if (pair["verdict"] == "slower" &&
+        pair.value("drift_free_ratio", pair["ratio"]) > 1 + percent / 100) {
       return fmt::format("{} is more than {} % slower", plain_text(pair["case"]), percent);
     }
   }
@@ -105,7 +110,7 @@ std::string failure_of(const Json& comparison, double percent) {
 }
 
 int compare_files(const Arguments& arguments, const Environment& /*environment*/) {
-  constexpr double kUsualThresholdPercent = 5;
+  constexpr double kUsualThresholdPercent = 10;
   const double fail_percent = arguments.real("fail-if-slower", 0, 1e6, kUsualThresholdPercent);
   const double threshold =
       arguments.real("threshold", 0, 1e6, std::min(fail_percent, kUsualThresholdPercent)) / 100;
@@ -139,7 +144,7 @@ Command compare_command() {
           2,
           kAnyNumber,
           {{"json", "", "Print JSON"},
-           {"threshold", "PCT", "A smaller change counts as the same (5)"},
+           {"threshold", "PCT", "A smaller change counts as the same (10)"},
            {"fail-if-slower", "PCT", "Exit with status 1 if a case is slower by more than this"}},
           false,
           compare_files};

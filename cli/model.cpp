@@ -18,7 +18,7 @@ void print_errors(const std::vector<Json>& records, const Published& published) 
   std::map<std::string, std::vector<const Json*>> tables;
   for (const Json& record : records) {
     const Json* figure = published.beside(record);
-    if (figure == nullptr || figure->value("gpu", "") != record["device"]) continue;
+    if (figure == nullptr || figure->value("gpu", Json()) != record["device"]) continue;
     tables[fmt::format("{}, coloring {}", plain_text(record["study"]),
                        record["params"].value("coloring", "none"))]
         .push_back(&record);

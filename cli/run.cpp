@@ -50,7 +50,7 @@ Command run_command() {
       {"out", "FILE", "Write the results, each as it is finished"},
       {"resume", "", "Run only what that file lacks"},
       {"force", "", "Replace existing files"},
-      {"repetitions", "N", "Samples a case (10)"},
+      {"repetitions", "N", "Samples a case (20)"},
       {"budget", "SECONDS", "Take fewer samples where they would need longer than this (10)"},
       {"shard", "I/N", "Run only the I-th of N parts of even cost, from 1"},
       {"label", "TEXT", "A name for this machine or run, for comparisons and reports"},

@@ -25,4 +25,5 @@ int main() {
     }
   }
   std::puts("}");
+  return 0;
 }

@@ -1,6 +1,7 @@
 #include "cpu/painter.hpp"
 
 #include <array>
+#include <bit>
 #include <cstring>
 
 #include "cpu/hardware_fma.hpp"
@@ -16,10 +17,19 @@ Rgb unpacked(std::uint32_t word) {
           static_cast<std::uint8_t>(word >> 16)};
 }
 
-// A function of its own, so that the compiler knows the bytes alias nothing and vectorizes it.
+// Functions of their own, so that the compiler knows that nothing aliases, and vectorizes them.
 inline void black_or_white(const std::uint32_t* __restrict counts, std::uint32_t limit,
                            std::size_t size, std::uint8_t* __restrict bytes) {
   for (std::size_t i = 0; i < size; ++i) bytes[i] = counts[i] < limit ? 255 : 0;
+}
+
+inline void pair_up(const std::uint32_t* __restrict counts, const float* __restrict norms,
+                    std::size_t size, Escape* __restrict escapes) {
+  for (std::size_t i = 0; i < size; ++i) {
+    const std::uint64_t both = counts[i] | std::uint64_t{std::bit_cast<std::uint32_t>(norms[i])}
+                                               << 32;
+    std::memcpy(escapes + i, &both, sizeof both);
+  }
 }
 
 template <class ColorAt>
@@ -67,7 +77,7 @@ void Painter::paint_run(const std::uint32_t* counts, const float* norms, std::si
     return table[std::min(counts[i], limit)];
   };
   if (paint_.layout == Layout::escapes) {
-    for (std::size_t i = 0; i < size; ++i) static_cast<Escape*>(pixels)[i] = {counts[i], norms[i]};
+    with_hardware_fma([=] { pair_up(counts, norms, size, static_cast<Escape*>(pixels)); });
   } else if (paint_.coloring == Coloring::smooth) {
     std::array<std::uint32_t, kLongestRun> colors;
     code_.smooth_colors(paint_, counts, norms, size, colors.data());

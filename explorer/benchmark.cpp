@@ -86,4 +86,5 @@ int main(int argc, char** argv) {
   const auto application = explorer::make_application(argc, argv);
   measure_latency();
   measure_panning();
+  return 0;
 }

@@ -17,6 +17,12 @@ Layout kept_layout(const Case& item) {
   return detail_of(item.job.fitted_paint()) == Detail::sample ? Layout::samples : Layout::escapes;
 }
 
+// Into the screen's order, which Qt can copy as it is. Converting at each repaint is far slower.
+void swap_red_and_blue(std::span<std::uint32_t> pixels) {
+  for (std::uint32_t& pixel : pixels)
+    pixel = (pixel & 0xFF00FF00) | (pixel >> 16 & 0xFF) | (pixel & 0xFF) << 16;
+}
+
 Values iteration_params(const Case& item) {
   Values params = item.params;
   std::erase_if(params, [](const auto& param) {
@@ -27,6 +33,18 @@ Values iteration_params(const Case& item) {
 }
 
 }  // namespace
+
+template <class Visit>
+void OrbitFrame::each_count(Rows rows, const Visit& visit) const {
+  const std::size_t width = item_.job.view.width;
+  const auto visit_all = [&](const auto* pixels) {
+    for (const auto& pixel : std::span(pixels + rows.first * width, rows.count * width))
+      visit(pixel.count);
+  };
+  if (item_.job.paint.layout == Layout::samples)
+    return visit_all(static_cast<const Sample*>(data_.get()));
+  visit_all(static_cast<const Escape*>(data_.get()));
+}
 
 OrbitFrame::OrbitFrame(Case item, Devices& devices, std::shared_ptr<const DeepTables> reference)
     : item_(std::move(item)) {
@@ -40,8 +58,18 @@ OrbitFrame::OrbitFrame(Case item, Devices& devices, std::shared_ptr<const DeepTa
     reference = std::make_shared<DeepTables>(DeepTables{
         column_offsets(job.view), row_offsets(job.view), reference->reference, reference->jumps});
   }
-  item_.variant->prepare({item_, devices, job.view.height, true, reference})
-      ->compute({0, job.view.height}, data_.get());
+  // On a CPU, bands keep the kernel's own buffers within the cache.
+  constexpr std::uint32_t kCpuBandRows = 120;
+  const std::uint32_t height = job.view.height;
+  const std::uint32_t band_rows = item_.variant->program ? height : kCpuBandRows;
+  const auto runner = item_.variant->prepare({item_, devices, band_rows, true, reference});
+  for (std::uint32_t first = 0; first < height && !job.stopped(); first += band_rows) {
+    const Rows rows{first, std::min(band_rows, height - first)};
+    runner->compute(rows, static_cast<std::byte*>(data_.get()) + first * job.row_bytes());
+    std::uint64_t sum = 0;
+    each_count(rows, [&sum](std::uint32_t count) { sum += count; });
+    total_iterations_ += sum;
+  }
 }
 
 bool OrbitFrame::serves(const Case& item) const {
@@ -67,7 +95,7 @@ QImage OrbitFrame::colored(const Paint& paint, int supersample) const {
   const cpu::Painter painter(fitted, cpu::supported_isas().front());
   const std::size_t factor = supersample;
   QImage image(static_cast<int>(job.view.width / factor),
-               static_cast<int>(job.view.height / factor), QImage::Format_RGBX8888);
+               static_cast<int>(job.view.height / factor), QImage::Format_RGB32);
   std::uint8_t* const bits = image.bits();
   cpu::Team(cpu::usable_threads())
       .for_ranges(image.height(), [&](std::size_t begin, std::size_t end) {
@@ -78,27 +106,17 @@ QImage OrbitFrame::colored(const Paint& paint, int supersample) const {
                           static_cast<std::byte*>(data_.get()) + y * factor * job.row_bytes(),
                           factor * job.view.width, factor > 1 ? fine.data() : row);
           if (factor > 1) downsample(fine.data(), 4, supersample, image.width(), 1, row);
+          swap_red_and_blue({reinterpret_cast<std::uint32_t*>(row), job.view.width / factor});
         }
       });
   return image;
 }
 
-std::uint32_t OrbitFrame::count_at(std::size_t pixel) const {
-  return item_.job.paint.layout == Layout::samples
-             ? static_cast<const Sample*>(data_.get())[pixel].count
-             : static_cast<const Escape*>(data_.get())[pixel].count;
-}
-
 std::vector<std::uint32_t> OrbitFrame::counts() const {
-  std::vector<std::uint32_t> counts(item_.job.view.pixels());
-  for (std::size_t i = 0; i < counts.size(); ++i) counts[i] = count_at(i);
+  std::vector<std::uint32_t> counts;
+  counts.reserve(item_.job.view.pixels());
+  each_count({0, item_.job.view.height}, [&](std::uint32_t count) { counts.push_back(count); });
   return counts;
-}
-
-std::uint64_t OrbitFrame::total_iterations() const {
-  std::uint64_t sum = 0;
-  for (std::size_t i = 0; i < item_.job.view.pixels(); ++i) sum += count_at(i);
-  return sum;
 }
 
 QImage idle_overlay(const Case& launch, std::vector<std::uint32_t> counts, double& efficiency) {

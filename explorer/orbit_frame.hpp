@@ -17,13 +17,15 @@ class OrbitFrame {
   // Averaged over squares of `supersample` pixels.
   [[nodiscard]] QImage colored(const Paint& paint, int supersample) const;
   [[nodiscard]] std::vector<std::uint32_t> counts() const;
-  [[nodiscard]] std::uint64_t total_iterations() const;
+  [[nodiscard]] std::uint64_t total_iterations() const { return total_iterations_; }
 
  private:
-  [[nodiscard]] std::uint32_t count_at(std::size_t pixel) const;
+  template <class Visit>
+  void each_count(Rows rows, const Visit& visit) const;
 
   Case item_;
   std::shared_ptr<void> data_;
+  std::uint64_t total_iterations_ = 0;
 };
 
 // Shades each pixel by the share of its warp's time that its lane would wait in this launch.

@@ -6,9 +6,14 @@
 #include <concepts>
 #include <cstdint>
 
-// Inlining is forced so that the code takes on its caller's instruction set.
-#ifdef __CUDACC__
+// Inlining is forced so that the code takes on its caller's instruction set. The host executor has
+// no need of that, and compiles much faster without.
+#if defined(__CUDA_ARCH__)
 #define MB_INLINE __host__ __device__ __forceinline__
+#elif defined(__CUDACC__)
+#define MB_INLINE __host__ __device__ inline
+#elif defined(MB_UNTIMED)
+#define MB_INLINE inline
 #else
 #define MB_INLINE inline __attribute__((always_inline))
 #endif

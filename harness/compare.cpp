@@ -26,21 +26,30 @@ std::vector<double> drift_free_samples(const Json& record) {
   return samples;
 }
 
-const char* verdict_of(const Interval& interval, double threshold) {
-  if (interval.low > 1 + threshold) return "slower";
-  if (interval.high < 1 / (1 + threshold)) return "faster";
+std::string verdict_of(const Ratio& ratio, double threshold) {
+  const Interval& interval = ratio.interval;
+  if (interval.low > 1 && ratio.estimate > 1 + threshold) return "slower";
+  if (interval.high < 1 && ratio.estimate < 1 / (1 + threshold)) return "faster";
   return interval.low >= 1 / (1 + threshold) && interval.high <= 1 + threshold ? "same" : "unclear";
+}
+
+// The drift-free ratio decides, unless the plain times speak against it.
+std::string verdict_of(const Ratio& plain, const Ratio& drift_free, double threshold) {
+  std::string verdict = verdict_of(drift_free, threshold);
+  const std::string plain_verdict = verdict_of(plain, threshold);
+  const bool agreed = verdict == "same" ? plain_verdict == "same" || plain_verdict == "unclear"
+                                        : (plain.estimate > 1) == (drift_free.estimate > 1);
+  return agreed ? verdict : "unclear";
 }
 
 Json compare_pair(const Json& base, const Json& other, double threshold) {
   const Ratio ratio = ratio_of(samples_of(base), samples_of(other));
-  Json pair{
-      {"case", case_label(base)},          {"variant", base["variant"]},
-      {"params", base["params"]},          {"view", base["view"]},
-      {"base_s", base["median_s"]},        {"other_s", other["median_s"]},
-      {"base_source", base["source"]},     {"other_source", other["source"]},
-      {"ratio", ratio.estimate},           {"ratio_low", ratio.interval.low},
-      {"ratio_high", ratio.interval.high}, {"verdict", verdict_of(ratio.interval, threshold)}};
+  Json pair{{"case", case_label(base)},          {"variant", base["variant"]},
+            {"params", base["params"]},          {"view", base["view"]},
+            {"base_s", base["median_s"]},        {"other_s", other["median_s"]},
+            {"base_source", base["source"]},     {"other_source", other["source"]},
+            {"ratio", ratio.estimate},           {"ratio_low", ratio.interval.low},
+            {"ratio_high", ratio.interval.high}, {"verdict", verdict_of(ratio, threshold)}};
   const bool both_modelled = base["source"] == "modelled" && other["source"] == "modelled";
   if (!both_modelled && ratio.interval.confidence < kLeastConfidence) {
     pair["verdict"] = "unclear";
@@ -52,7 +61,7 @@ Json compare_pair(const Json& base, const Json& other, double threshold) {
   // On one kind of device, a change that the bare step shows too is the machine's, not the code's.
   const Ratio steady = ratio_of(steady_base, steady_other);
   pair["drift_free_ratio"] = steady.estimate;
-  if (pair["verdict"] != verdict_of(steady.interval, threshold)) pair["verdict"] = "unclear";
+  pair["verdict"] = verdict_of(ratio, steady, threshold);
   return pair;
 }
 

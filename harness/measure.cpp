@@ -8,7 +8,7 @@ namespace {
 
 // Bounds on a batch, which is what an interruption can cost.
 constexpr std::size_t kMostTrials = 8;
-constexpr double kLongestBatchS = 20;
+constexpr double kLongestBatchS = 30;
 constexpr std::uint64_t kMostBatchBytes = std::uint64_t{1} << 30;
 
 class Batch {

@@ -11,7 +11,9 @@ std::string work_key(const Json& record, const std::string& variant, const std::
   std::string key = variant + " " + shortcuts + " " + record.value("study", "") + view_key(record);
   for (const auto& entry : record["params"].items()) {
     const AxisGroup group = find_axis(entry.key()).group;
-    if (group == AxisGroup::color || group == AxisGroup::layer) key += plain_text(entry.value());
+    // A variant with no layout axis gives counts.
+    const bool colors = group == AxisGroup::color || group == AxisGroup::layer;
+    if (colors && entry.value() != "counts") key += plain_text(entry.value());
   }
   return key + record["params"].value("precision", "f64") +
          record["params"].value("arithmetic", "fused");

@@ -9,7 +9,7 @@
 namespace mandelbench {
 namespace {
 
-constexpr int kUsualRepetitions = 10;
+constexpr int kUsualRepetitions = 20;
 constexpr double kUsualBudgetS = 10;
 constexpr std::int64_t kUsualCheckPixels = 400;
 

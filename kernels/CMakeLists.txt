@@ -19,5 +19,5 @@ if(MB_WITH_CUDA)
     PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:--keep;--keep-dir=${ptx_folder}>"
             "$<$<AND:$<COMPILE_LANGUAGE:CUDA>,$<BOOL:${MANDELBENCH_WERROR}>>:-Werror=all-warnings>")
 else()
-  set_source_files_properties(${kernel_files} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS -O1)
+  set_source_files_properties(${kernel_files} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS "-O1;-DMB_UNTIMED")
 endif()

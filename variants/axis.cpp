@@ -15,11 +15,12 @@ void check_length(std::size_t values) {
 }
 
 // 10,000 and 0,5 are lists to a parser, but hardly to the person who typed them.
-void refuse_comma_in_number(std::string_view text, const std::vector<std::string>& items) {
+void refuse_comma_in_number(const Axis& axis, std::string_view text,
+                            const std::vector<std::string>& items) {
   for (std::size_t i = 1; i < items.size(); ++i) {
     const std::string& item = items[i];
     const bool leading_zero = item.size() > 1 && item[0] == '0' && item[1] >= '0' && item[1] <= '9';
-    if (leading_zero || (i == 1 && items[0] == "0")) {
+    if (leading_zero || (axis.kind == AxisKind::real && items[0] == "0")) {
       throw InputError(in_quotes(text) +
                        ": a comma separates values; write a decimal point, and no thousands "
                        "separator");
@@ -83,7 +84,7 @@ std::vector<Value> parse_values(const Axis& axis, std::string_view text) {
   const bool numeric = axis.kind == AxisKind::whole || axis.kind == AxisKind::real;
   std::vector<Value> values;
   const std::vector<std::string> items = split(normalized(text), ',');
-  if (numeric) refuse_comma_in_number(text, items);
+  if (numeric) refuse_comma_in_number(axis, text, items);
   for (const std::string& item : items) {
     if (item.empty()) throw InputError("the list " + in_quotes(text) + " has an empty item");
     if (numeric && item.find(':') != std::string::npos) {

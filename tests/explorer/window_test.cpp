@@ -83,7 +83,7 @@ class Window : public ::testing::Test {
     const QString path = folder.filePath("rendered.png");
     render_file(picture_case(catalog, for_format(selection, Format::png), devices, true), devices,
                 path.toStdString());
-    return QImage(path).convertToFormat(QImage::Format_RGBX8888);
+    return QImage(path).convertToFormat(QImage::Format_RGB32);
   }
 
   MainWindow window{Selection().set("iterations", "200")};
@@ -107,7 +107,7 @@ TEST_F(Window, FinishedFrameIsRendersInDevicePixels) {
     const QImage frame = settle().image;
     EXPECT_EQ(frame, rendered()) << name;
   }
-  EXPECT_EQ(canvas.grab().toImage().convertToFormat(QImage::Format_RGBX8888), settle().image);
+  EXPECT_EQ(canvas.grab().toImage().convertToFormat(QImage::Format_RGB32), settle().image);
 }
 
 TEST_F(Window, BoxZoomsAndRightClickGoesBack) {

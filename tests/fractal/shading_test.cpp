@@ -100,17 +100,17 @@ TEST(Exterior, NormalIsTheGradientOfTheDistanceEstimate) {
 }
 
 TEST(Exterior, StripesAreContinuousWhereTheCountJumps) {
-  Sample before = sample_at({0.4, 0.6});
-  int jumps = 0;
-  for (int i = 1; i < 300; ++i) {
-    const Sample sample = sample_at({0.4 + i * 4e-4, 0.6});
-    if (sample.count != before.count && sample.count < 12) {
-      ++jumps;
-      EXPECT_NEAR(sample.stripe, before.stripe, 0.01);
+  for (const double im : {0.45, 0.6, 0.8}) {
+    double near = 0.55;
+    double far = 1.2;
+    const std::uint32_t count = sample_at({near, im}).count;
+    for (int i = 0; i < 40; ++i) {
+      const double middle = (near + far) / 2;
+      (sample_at({middle, im}).count == count ? near : far) = middle;
     }
-    before = sample;
+    EXPECT_EQ(sample_at({far, im}).count, count - 1);
+    EXPECT_NEAR(sample_at({far, im}).stripe, sample_at({near, im}).stripe, 1e-4);
   }
-  EXPECT_GT(jumps, 0);
 }
 
 TEST(Exterior, LongOrbitsGiveNoNanAndNoFalseInterior) {

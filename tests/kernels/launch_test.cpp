@@ -68,7 +68,7 @@ TEST(HostExecutor, EnforcesCudasLimits) {
 
 static int launches_for(const std::string& flags, std::uint64_t memory_bytes, bool watchdog,
                         bool spare_display) {
-  const auto gpu = std::make_shared<StandInGpu>();
+  auto gpu = std::make_shared<StandInGpu>();
   gpu->details.memory_bytes = memory_bytes;
   gpu->details.watchdog = watchdog;
   Devices devices({nullptr, [&](int /*index*/) { return gpu; }});

@@ -33,13 +33,12 @@ def test_rgba4_is_one_word_store_and_rgb3_is_three_byte_stores():
     assert len(grid) == 32
     for name, lines in grid.items():
         # Each layout has its own branch, so each has its own block.
-        by_block = {
-            tuple(re.findall(r"st\.global\.([\w.]+)", text)): text
-            for text in map("\n".join, kernel_stats.basic_blocks(lines)[0])
-            if re.search(r"-16777216|, 3;", text) and "st.global" in text
-        }
-        sizes = {tuple(kind[1:] for kind in kinds) for kinds in by_block}
-        assert sizes == {("32",), ("8", "8", "8")}, name
+        blocks = ["\n".join(block) for block in kernel_stats.basic_blocks(lines)[0]]
+        bits = {block: re.findall(r"st\.global\.[a-z](\d+)", block) for block in blocks}
+        opaque_alpha = "-16777216"
+        assert [bits[block] for block in blocks if opaque_alpha in block] == [["32"]], name
+        byte_stores = sorted(sizes for sizes in bits.values() if "8" in sizes)
+        assert byte_stores == [["8"], ["8", "8", "8"]], name  # gray1 and rgb3
 
 
 def test_f32_kernels_have_no_f64_arithmetic():

@@ -3,6 +3,7 @@
 
 #include <gmock/gmock.h>
 #include <rapidcheck.h>
+#include <rapidcheck/detail/TestListenerAdapter.h>
 
 #include "variants/prepared_case.hpp"
 #include "variants/selection.hpp"
@@ -53,7 +54,10 @@ void check_property(int runs, const Property& property) {
   rc::detail::TestParams params;
   params.seed = 20261220;
   params.maxSuccess = runs;
-  const auto result = rc::detail::checkTestable(property, rc::detail::TestMetadata(), params);
+  rc::detail::TestListenerAdapter quiet;
+  const auto result =
+      rc::detail::checkTestable(property, rc::detail::TestMetadata(), params, quiet,
+                                std::unordered_map<std::string, rc::detail::Reproduce>());
   std::ostringstream message;
   rc::detail::printResultMessage(result, message);
   EXPECT_TRUE(result.template is<rc::detail::SuccessResult>()) << message.str();

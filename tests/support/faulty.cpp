@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <cstddef>
 
 #include "cli/program.hpp"
 #include "cpu/scalar.hpp"
