@@ -36,7 +36,8 @@ def test_a_uniform_picture_takes_its_arithmetic(bench):
 
 
 def test_every_kind_of_loop_can_be_modelled(bench):
-    flags = "--size 40x30 --shortcuts none,exact,derivative,exact+derivative --check-every 1,8 --precision f32,f64"
+    flags = "--size 40x30 --shortcuts none,exact,derivative,exact+derivative"
+    flags += " --check-every 1,8 --precision f32,f64"
     records = bench.records(
         f"model --variant cuda,cuda-tuned,cuda-complex,cuda-array {flags} --gpu all"
     )

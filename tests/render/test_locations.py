@@ -5,7 +5,8 @@ from PIL import Image
 
 RE = "-1.7499999999999999999999999999999999999999999999999999123"
 KFR = f"Re: {RE}\r\nIm: 0.0\r\nZoom: 1.00e050\r\nIterations: 1234\r\nPower: 2\r\nFractalType: 0\r\n"
-F3 = f'program = "fraktaler-3"\nlocation.real = "{RE}"\nlocation.imag = "0.0"\nlocation.zoom = "1e50"\n'
+F3 = f'program = "fraktaler-3"\nlocation.real = "{RE}"\n'
+F3 += 'location.imag = "0.0"\nlocation.zoom = "1e50"\n'
 F3 += "bailout.iterations = 1234\n"
 
 
