@@ -34,20 +34,23 @@ HostWarp::HostWarp() : lanes_(kWarpSize) {
   for (Lane& lane : lanes_) lane.stack.resize(kStackBytes);
 }
 
+void HostWarp::rewind(Lane& lane) {
+  getcontext(&lane.context);
+  lane.finished = false;
+  lane.context.uc_stack = {.ss_sp = lane.stack.data(), .ss_flags = 0, .ss_size = kStackBytes};
+  // makecontext passes only ints.
+  const auto address = std::bit_cast<std::uint64_t>(this);
+  makecontext(&lane.context, reinterpret_cast<void (*)()>(enter), 2,
+              static_cast<unsigned>(address >> 32), static_cast<unsigned>(address));
+}
+
 void HostWarp::run(const Kernel& kernel, const void* body, std::span<Thread> threads) {
   kernel_ = &kernel;
   body_ = body;
   threads_ = threads;
-  const auto address = std::bit_cast<std::uint64_t>(this);
   for (std::size_t i = 0; i < threads.size(); ++i) {
-    Lane& lane = lanes_[i];
     threads[i].host_warp = this;
-    lane.finished = false;
-    getcontext(&lane.context);
-    lane.context.uc_stack = {.ss_sp = lane.stack.data(), .ss_flags = 0, .ss_size = kStackBytes};
-    // makecontext passes only ints.
-    makecontext(&lane.context, reinterpret_cast<void (*)()>(enter), 2,
-                static_cast<unsigned>(address >> 32), static_cast<unsigned>(address));
+    rewind(lanes_[i]);
   }
   for (;;) {
     std::size_t waiting = 0;

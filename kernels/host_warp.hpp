@@ -27,6 +27,7 @@ class HostWarp {
   };
 
   static void enter(unsigned address_high, unsigned address_low);
+  void rewind(Lane& lane);
   void resume(std::size_t lane);
   void pause();
 

@@ -34,7 +34,8 @@ def test_a_png_and_a_saved_location_draw_the_picture_again(bench, flags):
 
 
 def test_flags_override_a_location(bench):
-    text = '{"center": [0.10000000000000000000000001, 0], "preset": "gold", "stripes": false, "iterations": 9}'
+    text = '{"center": [0.10000000000000000000000001, 0], "preset": "gold",'
+    text += '"stripes": false, "iterations": 9}'
     place = opened(bench, "a.json", text, "--iterations 7")
     assert (place["center"], place["stripes"], place["iterations"]) == (
         "0.10000000000000000000000001,0",
