@@ -8,8 +8,10 @@ namespace mandelbench::cpu {
 namespace {
 
 constexpr int kBlocksARound = 2;
-// The steps that a rectangle must hold for a cut to be worth its bookkeeping.
-constexpr std::uint64_t kDearSteps = 32000;
+// The steps that a rectangle must hold for a cut to be worth its bookkeeping. Parts come out even
+// far more often where the border touches the inside.
+constexpr std::uint64_t kDearSteps = 250'000;
+constexpr std::uint64_t kDearStepsAtInside = 32'000;
 
 }  // namespace
 
@@ -106,8 +108,9 @@ void Filler::visit(const Rect& rect) {
   // large, or their pixels dear, and the border is calm enough for a part to come out even.
   const std::uint32_t side = std::min(inner.width, inner.height);
   const std::uint32_t perimeter = 2 * (rect.width + rect.height);
-  const bool dear = border.mean * side * side > kDearSteps;
-  const bool calm = border.changes * side < 4 * perimeter || border.highest >= limit_;
+  const bool at_inside = border.highest >= limit_;
+  const bool dear = border.mean * side * side > (at_inside ? kDearStepsAtInside : kDearSteps);
+  const bool calm = border.changes * side < 2 * perimeter || at_inside;
   if (side < 3 || !dear || !calm) {
     // Where pixels are cheap, whole tiles are worth drawing two sides of the border again.
     const bool cheap = border.mean < std::uint64_t{16} * side;

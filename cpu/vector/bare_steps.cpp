@@ -8,16 +8,18 @@ namespace {
 
 template <class T, Arithmetic kArithmetic>
 MB_HOT double step_on_registers(std::uint32_t steps) {
-  constexpr int kVectors = kMostInterleave;
-  // One constant for all, so that everything fits sixteen registers. It lies in the cardioid.
-  volatile T opaque = 0.125;
+  // The shapes that the compiler turns into the fewest register copies. With only sixteen
+  // registers, the vectors share one constant.
+  constexpr bool kRoomy = HWY_TARGET <= HWY_AVX3 || HWY_ARCH_ARM;
+  constexpr int kVectors = kRoomy ? 6 : 5;
+  volatile T opaque = 0.125;  // in the cardioid, but the compiler cannot know
+  const auto fresh = [&] { return Complex<Lanes<T>>{Lanes<T>(T{opaque}), Lanes<T>(T{opaque})}; };
   Group<T, kVectors> z;
   Group<T, kVectors> c;
-  const Lanes<T> constant(T{opaque});
   MB_UNROLL
   for (int k = 0; k < kVectors; ++k) {
-    z[k] = {Lanes<T>(T{opaque}), Lanes<T>(T{opaque})};
-    c[k] = {constant, constant};
+    z[k] = fresh();
+    c[k] = kRoomy || k == 0 ? fresh() : c[0];
   }
   advance(Quadratic<kArithmetic>(), z, c, steps);
   MB_UNROLL
