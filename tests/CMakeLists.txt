@@ -1,5 +1,17 @@
-find_package(GTest REQUIRED)
-find_package(rapidcheck REQUIRED)
+function(has_test_modules result python)
+  execute_process(COMMAND ${python} -c "import jsonschema, matplotlib, numpy, PIL, pytest"
+                  RESULT_VARIABLE status ERROR_QUIET)
+  if(NOT status EQUAL 0)
+    set(${result} FALSE PARENT_SCOPE)
+  endif()
+endfunction()
+find_program(MB_TEST_PYTHON python3 HINTS /usr/bin VALIDATOR has_test_modules)
+find_package(GTest QUIET)
+find_package(rapidcheck QUIET)
+if(NOT (GTest_FOUND AND rapidcheck_FOUND AND MB_TEST_PYTHON))
+  message(WARNING "The tests are left out. They need the TEST_PACKAGES of cmake/packages.sh.")
+  return()
+endif()
 
 function(mb_test_program name)
   add_executable(${name} ${ARGN})
@@ -43,15 +55,6 @@ target_compile_options(faulty-sanitized PRIVATE ${MB_SANITIZERS} -Og -DMB_UNTIME
 target_link_options(faulty-sanitized PRIVATE ${MB_SANITIZERS})
 target_link_libraries(faulty PRIVATE mandelbench_cli)
 target_link_libraries(faulty-sanitized PRIVATE mandelbench_cli)
-
-function(has_test_modules result python)
-  execute_process(COMMAND ${python} -c "import jsonschema, matplotlib, numpy, PIL, pytest"
-                  RESULT_VARIABLE status ERROR_QUIET)
-  if(NOT status EQUAL 0)
-    set(${result} FALSE PARENT_SCOPE)
-  endif()
-endfunction()
-find_program(MB_TEST_PYTHON python3 HINTS /usr/bin VALIDATOR has_test_modules REQUIRED)
 
 file(GLOB python_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
 foreach(file IN LISTS python_tests)

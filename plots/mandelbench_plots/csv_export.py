@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Sequence
 
 from .results import Record
@@ -9,9 +10,9 @@ from .results import Record
 
 def _cell(value: object) -> object:
     """Keeps a spreadsheet from taking text for a formula."""
-    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
-        return "'" + value
-    return value
+    if not isinstance(value, str) or re.fullmatch(r"-[\d.]+(e[-+]?\d+)?", value):
+        return value
+    return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) else value
 
 
 def to_csv(records: Sequence[Record]) -> str:
