@@ -64,14 +64,18 @@ int usable_threads() {
 }
 
 struct Team::Arena {
-  // TBB obeys the lowest limit alive, so every team asks for the same generous one. Without it,
-  // a team larger than the machine would silently run on fewer threads.
-  static constexpr std::size_t kMostThreads = 4096;
-  tbb::global_control limit{tbb::global_control::max_allowed_parallelism, kMostThreads};
+  std::optional<tbb::global_control> limit;
   tbb::task_arena arena;
   tbb::affinity_partitioner affinity;
 
-  explicit Arena(int threads) : arena(threads) {}
+  explicit Arena(int threads) : arena(threads) {
+    // Without this, a team larger than the machine would silently run on fewer threads. TBB obeys
+    // the lowest limit alive, so all such teams ask for the same generous one.
+    constexpr std::size_t kMostThreads = 4096;
+    if (threads > allowed_cpus()) {
+      limit.emplace(tbb::global_control::max_allowed_parallelism, kMostThreads);
+    }
+  }
 };
 
 Team::Team(int threads)
