@@ -24,7 +24,7 @@ std::string sorted_fields(const Json& object, std::string_view except) {
 }  // namespace
 
 void check_schema_version(const std::string& version) {
-  if (version == "1") return;
+  if (version == "1" || version == "1.0") return;
   throw InputError("schema " + in_quotes(version) +
                    " is not one that this version reads; a newer mandelbench may");
 }

@@ -34,8 +34,6 @@ std::vector<Selection> overridden_sweeps(const Catalog& catalog, const Study& st
     std::erase_if(selection.variants, [&](const std::string& name) {
       return !own.empty() && named.contains(name) && std::ranges::count(own, name) == 0;
     });
-    if (selection.has("supersample"))
-      throw InputError("supersample is for render and explore only");
     selections.push_back(std::move(selection));
   }
   return selections;

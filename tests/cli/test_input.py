@@ -5,7 +5,7 @@ import subprocess
 import pytest
 
 STUDY = """{
-  // what to sweep
+  "schema": 1.0, // what to sweep
   "View": "Valley", /* both */ "variant": ["SIMD", "tbb"],
   # a comment of another kind
   "iterations": [1e2, "200"], "size": "16×8",
@@ -41,6 +41,13 @@ def test_flags_override_a_study(bench):
     assert len(lines) == 1
     assert "N=5 " in lines[0]
     assert "partitioner=static" in lines[0]
+
+
+def test_a_saved_picture_can_be_timed(bench):
+    bench("render --supersample 2 --preset gold --save-location place.json")
+    done = bench("run --location place.json --variant simd --dry-run")
+    assert "coloring=layered" in done.stdout
+    assert "supersample makes no difference" in done.stderr
 
 
 def test_an_axis_that_no_case_has_is_not_ignored_in_silence(bench):
