@@ -18,6 +18,10 @@ foreach(pair IN LISTS instruction_sets ITEMS scalar=HWY_SCALAR)
   target_compile_definitions(mandelbench_${isa} PRIVATE MB_ISA=${isa} HWY_COMPILE_ONLY_STATIC
                                                         HWY_BASELINE_TARGETS=${highway_target})
   target_compile_options(mandelbench_${isa} PRIVATE $<$<CONFIG:Release>:-O2>)
+  if(isa STREQUAL neon)
+    # Highway 1.0's NEON types ask for this even in implicit constructors. No such instruction is used.
+    target_compile_options(mandelbench_${isa} PRIVATE -march=armv8-a+crypto)
+  endif()
   set_target_properties(mandelbench_${isa} PROPERTIES UNITY_BUILD ON)
   target_sources(mandelbench_cpu PRIVATE $<TARGET_OBJECTS:mandelbench_${isa}>)
 endforeach()
