@@ -1,44 +1,47 @@
-// The `fill` shortcut, by rectangle subdivision: a rectangle whose border has one count is filled,
-// and any other is cut in four. A filament thinner than a pixel can slip through a border.
+// The `fill` shortcut. Each small cell's count is guessed from its corners. Then the borders are
+// traced: a guessed pixel that touches another count, or the band's edge, is computed after all.
+// In the end every filled region has a computed border of its own count. A filament thinner than a
+// pixel can slip through such a border.
 #pragma once
 
-#include "cpu/vector_code.hpp"
+#include "cpu/crew.hpp"
+#include "cpu/guesses.hpp"
 
 namespace mandelbench::cpu {
 
 class Filler {
  public:
-  // Without their last row and column, these blocks and their halves are whole tiles.
-  static constexpr std::uint32_t kBlockWidth = 128 + 1;
-  static constexpr std::uint32_t kBlockHeight = 160 + 1;
+  Filler(const Job& job, Crew& crew, std::uint32_t tile_height);
 
-  explicit Filler(const View& view);
-
-  // Draws the blocks that `next_block` hands out, until it has none.
-  void draw(Counter& counter, const Canvas& canvas,
-            const std::function<std::optional<Rect>()>& next_block);
+  // The crew must be drawing on the canvas.
+  void draw(const Canvas& canvas, Rows rows);
 
  private:
-  struct Border {
-    std::uint32_t lowest;
-    std::uint32_t highest;
-    std::uint64_t mean;
-    std::uint32_t changes;  // between neighbors
+  // Apart from the other members' in the cache.
+  struct alignas(64) Lists {
+    std::vector<Point> seeds;
+    std::vector<Point> now;
+    std::vector<Point> next;
   };
 
-  void open(const Rect& block);
-  void line(Point from, std::uint32_t length, Point direction);
-  void visit(const Rect& rect);
-  [[nodiscard]] Border border_of(const Rect& rect) const;
-  [[nodiscard]] bool may_fill(const Rect& rect, std::uint32_t count) const;
+  void count_corners(int member, std::uint32_t row);
+  void guess_row(int member, std::uint32_t row);
+  [[nodiscard]] std::uint32_t guess_for(Point cell) const;
+  void draw_cells(int member, Point first, std::uint32_t count);
+  void find_seeds(int member, std::uint32_t row);
+  void check_border(Point cell, Point neighbor, std::vector<Point>& seeds);
+  void trace(int member);
 
-  std::uint32_t limit_;
+  [[nodiscard]] std::uint32_t count_at(Point pixel) const {
+    return canvas_.counts[canvas_.index(pixel.x, pixel.y)];
+  }
+
+  const Job& job_;
+  Crew& crew_;
   Complex<double> origin_;  // in pixels
-  Counter* counter_ = nullptr;
   Canvas canvas_{};
-  std::vector<Rect> level_;
-  std::vector<Rect> next_level_;
-  std::vector<Rect> uncut_;
+  Guesses guesses_;
+  std::vector<Lists> lists_;
 };
 
 }  // namespace mandelbench::cpu

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "cpu/crew.hpp"
 #include "cpu/fill.hpp"
 #include "cpu/mirror.hpp"
 #include "cpu/painter.hpp"
@@ -29,12 +30,10 @@ class VectorKernel {
         method_(std::move(method)),
         painter_(paint_, settings.isa),
         mirror_(find_mirror(job)),
-        team_(settings.threads),
+        crew_(job_, settings.threads, method_.counter),
         unit_height_(settings.interleave) {
-    const bool fill = valid_shortcuts(job.shortcuts, job.view).fill;
-    for (int i = 0; i < settings.threads; ++i) {
-      counters_.push_back(method_.counter());
-      if (fill) fillers_.emplace_back(job.view);
+    if (valid_shortcuts(job.shortcuts, job.view).fill) {
+      filler_.emplace(job_, crew_, unit_height_);
     }
   }
 
@@ -52,7 +51,7 @@ class VectorKernel {
                    static_cast<std::byte*>(pixels) + (y - rows.first) * job_.row_bytes());
       }
     };
-    if (unfinished.count > 0) team_.for_ranges(unfinished.count, std::cref(finish_rows));
+    if (unfinished.count > 0) crew_.team().for_ranges(unfinished.count, std::cref(finish_rows));
   }
 
  private:
@@ -68,33 +67,34 @@ class VectorKernel {
     return canvas;
   }
 
-  // Threads take small units from one queue, so that they finish together.
   void count(const Canvas& canvas, Rows rows) {
-    if (rows.count == 0) return;
-    const bool fill = !fillers_.empty();
-    const std::uint32_t width = fill ? Filler::kBlockWidth : method_.unit_width;
-    const std::uint32_t height = fill ? Filler::kBlockHeight : unit_height_;
+    const auto most_rows = static_cast<std::uint32_t>(Canvas::kMostPixels / job_.view.width);
+    for (std::uint32_t done = 0; done < rows.count; done += most_rows) {
+      const Rows part{rows.first + done, std::min(most_rows, rows.count - done)};
+      const std::size_t start = canvas.index(0, part.first);
+      const Canvas from_part{canvas.counts + start,
+                             canvas.norms == nullptr ? nullptr : canvas.norms + start,
+                             canvas.stride, 0, part.first};
+      crew_.draw_on(from_part);
+      if (filler_) {
+        filler_->draw(from_part, part);
+      } else {
+        count_every_pixel(part);
+      }
+    }
+  }
+
+  void count_every_pixel(Rows rows) {
+    const std::uint32_t width = method_.unit_width;
     const std::size_t across = (job_.view.width + width - 1) / width;
-    const std::size_t units = across * ((rows.count + height - 1) / height);
-    const auto unit = [&](std::size_t i) {
+    const std::size_t units = across * ((rows.count + unit_height_ - 1) / unit_height_);
+    const auto work = [&](int member, std::size_t i) {
       const auto x = static_cast<std::uint32_t>(i % across * width);
-      const auto y = static_cast<std::uint32_t>(i / across * height);
-      return Rect{x, rows.first + y, std::min(width, job_.view.width - x),
-                  std::min(height, rows.count - y)};
+      const auto y = static_cast<std::uint32_t>(i / across * unit_height_);
+      crew_.counter(member).rectangle({x, rows.first + y, std::min(width, job_.view.width - x),
+                                       std::min(unit_height_, rows.count - y)});
     };
-    std::atomic<std::size_t> taken = 0;
-    const auto next_unit = [&]() -> std::optional<Rect> {
-      const std::size_t i = taken++;
-      return i < units && !job_.stopped() ? std::optional(unit(i)) : std::nullopt;
-    };
-    const auto work = [&](int member) {
-      Counter& counter = *counters_[member];
-      counter.draw_on(canvas);
-      if (fill) fillers_[member].draw(counter, canvas, std::cref(next_unit));
-      while (const std::optional<Rect> rect = next_unit()) counter.rectangle(*rect);
-      counter.drain();
-    };
-    team_.for_members(std::cref(work));
+    crew_.deal(units, std::cref(work));
   }
 
   void finish_row(const Canvas& canvas, std::uint32_t y, std::uint32_t source, std::byte* row) {
@@ -133,10 +133,9 @@ class VectorKernel {
   Method method_;
   Painter painter_;
   Mirror mirror_;
-  Team team_;
+  Crew crew_;
   std::uint32_t unit_height_;
-  std::vector<std::unique_ptr<Counter>> counters_;
-  std::vector<Filler> fillers_;
+  std::optional<Filler> filler_;
   std::vector<std::uint32_t> counts_;
   std::vector<float> norms_;
 };

@@ -1,6 +1,7 @@
 // What cpu/vector/ offers. That folder is compiled once for each instruction set.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <span>
 #include <vector>
@@ -22,8 +23,19 @@ struct Rect {
   std::uint32_t height;
 };
 
+// With no width or no height if they do not meet.
+inline Rect overlap(const Rect& a, const Rect& b) {
+  const std::uint32_t x = std::max(a.x, b.x);
+  const std::uint32_t y = std::max(a.y, b.y);
+  return {x, y, std::max(std::min(a.x + a.width, b.x + b.width), x) - x,
+          std::max(std::min(a.y + a.height, b.y + b.height), y) - y};
+}
+
 // Where results go: pixel (x, y) of the image is element (y - top)·stride + (x - left).
 struct Canvas {
+  // An orbit carries its pixel's index in a signed lane, which in f32 has 32 bits.
+  static constexpr std::size_t kMostPixels = std::size_t{1} << 31;
+
   std::uint32_t* counts;
   float* norms;  // null unless the coloring needs them
   std::size_t stride;

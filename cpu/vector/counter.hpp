@@ -1,9 +1,8 @@
 // Cuts rectangles and lists of pixels into tiles, and puts the results on the canvas.
 #pragma once
 
-#include "cpu/vector/long_orbits.hpp"
-#include "cpu/vector/pool.hpp"
-#include "cpu/vector/short_orbits.hpp"
+#include "cpu/vector/sieve.hpp"
+#include "cpu/vector/tile_solver.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace mandelbench::cpu::MB_ISA {
@@ -18,8 +17,10 @@ class TileCounter final : public Counter {
                 .may_defer = !scene.shortcuts.derivative &&
                              (settings.check_every != 1 || scene.shortcuts.cycles),
                 .stop = stop},
+        tile_(scene),
         pool_(scene_, canvas_, policy_),
-        long_orbits_(scene_, policy_, tile_),
+        sieve_(scene_, canvas_, policy_, pool_),
+        solver_(scene_, policy_, tile_),
         near_bulbs_(may_touch_bulbs({0, 0, scene.width, scene.height})) {}
 
   void draw_on(const Canvas& canvas) override { canvas_ = canvas; }
@@ -29,9 +30,7 @@ class TileCounter final : public Counter {
     const std::uint32_t tiled_height = rect.height - rect.height % K;
     const bool near_bulbs = near_bulbs_ && may_touch_bulbs(rect);
     for (std::uint32_t y = 0; y < tiled_height; y += K) {
-      for (std::uint32_t x = 0; x < tiled_width; x += kWidth) {
-        solve_tile(rect.x + x, rect.y + y, near_bulbs);
-      }
+      solve_tiles(rect.x, rect.y + y, tiled_width, near_bulbs);
     }
     for (std::uint32_t y = 0; y < rect.height; ++y) {
       for (std::uint32_t x = y < tiled_height ? tiled_width : 0; x < rect.width; ++x) {
@@ -49,12 +48,13 @@ class TileCounter final : public Counter {
       const Point last = loose_[loose_size_ - 1];
       while (loose_size_ != 0) add_loose(last);
     }
+    sieve_.drain();
     pool_.drain();
   }
 
  private:
   static constexpr std::uint32_t kWidth = kLanes<T>;
-  static constexpr std::size_t kSize = Batch<T, K>::kSize;
+  static constexpr std::size_t kSize = Tile<T, K>::kSize;
 
   [[nodiscard]] bool may_touch_bulbs(const Rect& rect) const {
     return scene_.shortcuts.bulbs &&
@@ -63,61 +63,46 @@ class TileCounter final : public Counter {
                convert<double>(scene_.point(rect.x + rect.width - 1, rect.y + rect.height - 1)));
   }
 
-  TileEnd solve(bool near_bulbs) {
-    const bool norms = canvas_.norms != nullptr;
-    if (!expect_long_ || !long_orbits_.start(near_bulbs)) {
-      expect_long_ = false;
-      const TileEnd end = solve_short(near_bulbs, norms);
-      if (end != TileEnd::all_running) return end;
-    }
-    const TileEnd end = long_orbits_.finish(norms);
-    expect_long_ = tile_.ahead_n > kShortOrbit + 1;
-    return end;
-  }
-
-  TileEnd solve_short(bool near_bulbs, bool norms) {
-    if (scene_.shortcuts.derivative) {
-      return test_every_step<Formula, true, true>(scene_, policy_, tile_, near_bulbs);
-    }
-    return norms ? test_every_step<Formula, false, true>(scene_, policy_, tile_, near_bulbs)
-                 : test_every_step<Formula, false, false>(scene_, policy_, tile_, near_bulbs);
-  }
-
-  void solve_tile(std::uint32_t x, std::uint32_t y, bool near_bulbs) {
+  MB_HOT void solve_tiles(std::uint32_t left, std::uint32_t y, std::uint32_t width,
+                          bool near_bulbs) {
     MB_UNROLL
-    for (int k = 0; k < K; ++k) {
-      tile_.z.store(k * kWidth, {Lanes<T>::load(scene_.re + x), Lanes<T>(scene_.im[y + k])});
+    for (int k = 0; k < K; ++k) Lanes<T>(scene_.im[y + k]).store(&tile_.points.im[tile_.slot(k)]);
+    const T outermost_im = std::max(std::abs(scene_.im[y]), std::abs(scene_.im[y + K - 1]));
+    const Canvas canvas = canvas_;
+    std::size_t corner = canvas.index(left, y);
+    for (const T* re = scene_.re + left; width > 0;
+         width -= kWidth, re += kWidth, corner += kWidth) {
+      const Complex<Lanes<T>> outermost{Lanes<T>::load(re), Lanes<T>(outermost_im)};
+      MB_UNROLL
+      for (int k = 0; k < K; ++k) {
+        outermost.re.store(&tile_.points.re[tile_.slot(k)]);
+        __builtin_prefetch(canvas.counts + corner + k * canvas.stride + kWidth);
+      }
+      const GroupOutput output{canvas.counts + corner,
+                               canvas.norms == nullptr ? nullptr : canvas.norms + corner,
+                               canvas.stride};
+      if (solver_.solve(Formula::norm(outermost), near_bulbs, output) != TileEnd::stragglers)
+        continue;
+      MB_UNROLL
+      for (int k = 0; k < K; ++k)
+        Counts<T>::from(corner + k * canvas.stride).store(&pixels_[tile_.slot(k)]);
+      hand_over();
     }
-    const std::size_t corner = canvas_.index(x, y);
-    MB_UNROLL
-    for (int k = 0; k < K; ++k) {
-      __builtin_prefetch(canvas_.counts + corner + k * canvas_.stride + kWidth);
-    }
-    const TileEnd end = solve(near_bulbs);
-    copy_rows(tile_.counts.data(), canvas_.counts + corner);
-    if (canvas_.norms != nullptr) copy_rows(tile_.norms.data(), canvas_.norms + corner);
-    if (end != TileEnd::stragglers) return;
-    pool_stragglers([corner, stride = canvas_.stride](std::size_t slot) {
-      return corner + slot / kWidth * stride + slot % kWidth;
-    });
   }
 
-  void pool_stragglers(const auto& index_of_slot) {
-    for (std::size_t word = 0; word < tile_.running.size(); ++word) {
-      for (std::uint64_t bits = tile_.running[word]; bits != 0; bits &= bits - 1) {
-        const std::size_t slot = 64 * word + std::countr_zero(bits);
-        pool_.add(tile_.ahead.get(slot), tile_.c.get(slot), tile_.ahead_n, index_of_slot(slot));
+  // Neighbors of a cycle go straight to the pool, as the sieve looks for none.
+  __attribute__((noinline)) void hand_over() {
+    if (sieve_.is_young(tile_.n) && !solver_.saw_cycles()) {
+      sieve_.add(tile_, pixels_.data());
+      return sieve_.work_off_surplus();
+    }
+    for (int k = 0; k < K; ++k) {
+      for (std::uint32_t bits = tile_.running[k].bits(); bits != 0; bits &= bits - 1) {
+        const std::size_t slot = tile_.slot(k) + std::countr_zero(bits);
+        pool_.add(tile_.z.get(slot), tile_.c.get(slot), tile_.n, pixels_[slot]);
       }
     }
     pool_.work_off_surplus();
-  }
-
-  template <class Value>
-  void copy_rows(const Value* from, Value* to) const {
-    const hn::Rebind<Value, Tag<T>> tag;
-    const std::size_t stride = canvas_.stride;
-    MB_UNROLL
-    for (int k = 0; k < K; ++k) hn::StoreU(hn::Load(tag, from + k * kWidth), tag, to + k * stride);
   }
 
   void add_loose(Point point) {
@@ -125,30 +110,34 @@ class TileCounter final : public Counter {
     if (++loose_size_ == kSize) solve_loose();
   }
 
-  __attribute__((noinline)) void solve_loose() {
-    for (std::size_t i = 0; i < kSize; ++i) tile_.z.set(i, scene_.point(loose_[i].x, loose_[i].y));
-    const TileEnd end = solve(near_bulbs_);
-    const auto index_of = [this, canvas = canvas_](std::size_t slot) {
-      return canvas.index(loose_[slot].x, loose_[slot].y);
-    };
-    for (std::size_t i = 0; i < kSize; ++i) canvas_.counts[index_of(i)] = tile_.counts[i];
-    if (canvas_.norms != nullptr) {
-      for (std::size_t i = 0; i < kSize; ++i) canvas_.norms[index_of(i)] = tile_.norms[i];
+  MB_HOT void solve_loose() {
+    for (std::size_t i = 0; i < kSize; ++i) {
+      tile_.points.set(i, scene_.point(loose_[i].x, loose_[i].y));
+      pixels_[i] = canvas_.index(loose_[i].x, loose_[i].y);
     }
-    if (end == TileEnd::stragglers) pool_stragglers(index_of);
     loose_size_ = 0;
+    Lanes<T> farthest(0);
+    MB_UNROLL
+    for (int k = 0; k < K; ++k)
+      farthest = maximum(farthest, Formula::norm(tile_.points.load(tile_.slot(k))));
+    const TileEnd end = solver_.solve(farthest, near_bulbs_, loose_output_.for_canvas(canvas_));
+    loose_output_.scatter(pixels_.data(), kSize, canvas_);
+    if (end == TileEnd::stragglers) hand_over();
   }
 
   Scene<T> scene_;
   Canvas canvas_{};
   TilePolicy policy_;
   Tile<T, K> tile_;
+  alignas(
+      64) std::array<typename Counts<T>::Integer, kSize> pixels_{};  // the tile's, on the canvas
   Pool<Formula, T, K> pool_;
-  LongOrbits<Formula, T, K> long_orbits_;
+  Sieve<Formula, T, K> sieve_;
+  TileSolver<Formula, T, K> solver_;
+  LooseOutput<T, K> loose_output_;
   std::array<Point, kSize> loose_{};  // pixels that belong to no whole tile
   std::size_t loose_size_ = 0;
   bool near_bulbs_;
-  bool expect_long_ = false;  // as the last tile's orbits were
 };
 
 }  // namespace mandelbench::cpu::MB_ISA

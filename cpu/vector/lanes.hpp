@@ -30,6 +30,9 @@ using Tag = hn::ScalableTag<T>;
 template <class T>
 inline constexpr std::size_t kLanes = hn::MaxLanes(Tag<T>());
 
+// Then a mask on an addition or a load costs nothing.
+inline constexpr bool kMaskRegisters = HWY_TARGET <= HWY_AVX3;
+
 // These wrappers must not force inlining: fractal/'s templates, which call them, have no
 // instruction set of their own until they are inlined into an MB_HOT function.
 template <class T>
@@ -106,6 +109,18 @@ Lanes<T> choose(const Mask<T>& mask, const Lanes<T>& yes, const Lanes<T>& no) {
   return hn::IfThenElse(mask.raw, yes.raw, no.raw);
 }
 
+// Whether a norm is above the bound, or NaN.
+template <class T>
+Mask<T> past(const Lanes<T>& norm, const Lanes<T>& bound) {
+  if constexpr (kMaskRegisters) {  // one comparison, as the bits of a norm sort like its value
+    const hn::RebindToUnsigned<Tag<T>> bits;
+    return {hn::RebindMask(Tag<T>(),
+                           hn::Lt(hn::BitCast(bits, bound.raw), hn::BitCast(bits, norm.raw)))};
+  } else {
+    return {hn::Not((norm <= bound).raw)};
+  }
+}
+
 template <class T>
 Lanes<T> absolute(const Lanes<T>& a) {
   return hn::Abs(a.raw);
@@ -143,6 +158,7 @@ struct Counts {
   hn::Vec<IntegerTag> raw;
 
   static Counts of(std::int64_t n) { return {hn::Set(IntegerTag(), static_cast<Integer>(n))}; }
+  static Counts from(std::int64_t first) { return Counts{hn::Iota(IntegerTag(), 0)} + of(first); }
   static Counts load(const Integer* from) { return {hn::LoadU(IntegerTag(), from)}; }
   void store(Integer* to) const { hn::StoreU(raw, IntegerTag(), to); }
 
@@ -159,6 +175,10 @@ struct Counts {
   }
 
   Counts operator+(const Counts& b) const { return {hn::Add(raw, b.raw)}; }
+  Counts operator-(const Counts& b) const { return {hn::Sub(raw, b.raw)}; }
+  [[nodiscard]] Mask<T> is_zero() const {
+    return {hn::RebindMask(Tag<T>(), hn::Eq(raw, hn::Zero(IntegerTag())))};
+  }
   Mask<T> operator<(const Counts& b) const {
     return {hn::RebindMask(Tag<T>(), hn::Lt(raw, b.raw))};
   }
@@ -166,8 +186,7 @@ struct Counts {
     return {hn::IfThenElse(as_integer(mask), other.raw, raw)};
   }
   [[nodiscard]] Counts plus_where(const Mask<T>& mask, const Counts& amount) const {
-    // With mask registers this becomes one masked add; without, a blend is the dearer way.
-    if constexpr (HWY_TARGET <= HWY_AVX3) return where(mask, *this + amount);
+    if constexpr (kMaskRegisters) return where(mask, *this + amount);
     return {hn::Add(raw, hn::IfThenElseZero(as_integer(mask), amount.raw))};
   }
 

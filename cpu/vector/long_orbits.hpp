@@ -1,7 +1,8 @@
-// A tile with an escape test now and then. Each lane keeps its last z known to be inside, and one
-// replay from there finds the exact counts. It wins on long orbits of about the same length.
+// A tile with an escape test now and then, and a bisection at the end for the exact counts. It wins
+// on long orbits of about the same length.
 #pragma once
 
+#include "cpu/vector/cycles.hpp"
 #include "cpu/vector/tile.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -13,161 +14,90 @@ class LongOrbits {
   LongOrbits(const Scene<T>& scene, const TilePolicy& policy, Tile<T, K>& tile)
       : scene_(scene), policy_(policy), tile_(tile) {}
 
-  // Sets the whole tile running from the points in tile.z, if every one of them allows it.
-  MB_HOT bool start(bool near_bulbs) {
-    const V bound(std::min(scene_.radius2, scene_.final_escape_norm));
-    if (scene_.julia && !(Formula::norm(scene_.julia_c) <= scene_.final_escape_norm)) return false;
-    Mask<T> fit = V(0) <= bound;
+  // Takes orbits that are all inside at `start`, at count n, and whose escapes are final.
+  MB_HOT TileEnd solve(const typename Tile<T, K>::Array& start, std::uint32_t n,
+                       const GroupOutput& output) {
+    const Group<T, K> c = load_group<T, K>(tile_.c);
+    Group<T, K> z = load_group<T, K>(start);
+    if (lead_ > n + kLeastStretch)
+      n += take_lead<Formula>(scene_, start, z, c, (lead_ - n) / 4 * 4);
+    Search<Formula, T, K> search(scene_, z, c, tile_.z, n);
+    const Course course = coast(search);
+    search.bisect(course.longest, output.norms != nullptr);
+    search.draw(scene_.limit, output);
+
+    // The lead follows the shortest recent orbits: down at once, and up slowly. It sees no cycles.
+    lead_ = std::min({course.calm - course.calm / 10, lead_ + 8 + lead_ / 32, longest_lead_});
+    if (cycles_.found()) lead_ = std::min(lead_, kFirstReview);
+    expected_ = course.longest == 1 ? course.calm : 0;
+    tile_.n = search.n;
+    if (course.ended == kSize || search.n >= scene_.limit) return TileEnd::finished;
     MB_UNROLL
-    for (int k = 0; k < K; ++k) {
-      const Complex<V> z = tile_.z.load(tile_.slot(k));
-      fit = fit & (Formula::norm(z) <= bound);
-      if (near_bulbs) fit = fit.except(in_bulbs<T>(z));
-      tile_.ahead.store(tile_.slot(k), z);
-      tile_.c.store(tile_.slot(k), scene_.constant(z));
-    }
-    tile_.ahead_n = scene_.first_count();
-    return fit.all();
+    for (int k = 0; k < K; ++k) tile_.running[k] = search.running(k);
+    store_group(search.z, tile_.z);
+    return TileEnd::stragglers;
   }
 
-  // Takes a tile that is all running, and leaves the results of the finished pixels in it.
-  TileEnd finish(bool norms) {
-    live_ = kSize;
-    wasted_ = 0;
-    longest_ = 1;
-    next_save_ = 0;
-    const std::uint32_t review_every = scene_.shortcuts.cycles ? 96 : 256;
-    bool pool = false;
-    if (policy_.fixed_stretch == 0) take_lead();
-    while (live_ > 0 && tile_.ahead_n < scene_.limit && !pool && !policy_.stopped()) {
-      const std::uint32_t n = tile_.ahead_n;
-      const std::uint32_t left = scene_.limit - n;
-      const std::uint32_t stretch = std::min(stretch_at(n), left);
-      const std::uint32_t review_after = std::min(std::max(review_every, stretch), left);
-      coast(stretch, n + review_after - stretch);
-      if (scene_.shortcuts.cycles && live_ > 0) end_cycles();
-      pool = policy_.worth_pooling(wasted_, live_);
-    }
-    // The lead follows the shortest recent orbits: down at once, and up slowly.
-    lead_ = std::min({calm_ - calm_ / 8, lead_ + 2, kLongestLead});
-    replay<Formula>(scene_, static_cast<Batch<T, K>&>(tile_), longest_, norms);
-    return live_ > 0 && tile_.ahead_n < scene_.limit ? TileEnd::stragglers : TileEnd::finished;
-  }
+  [[nodiscard]] bool saw_cycles() const { return cycles_.found(); }
 
  private:
-  using V = Lanes<T>;
   static constexpr std::uint32_t kSize = Tile<T, K>::kSize;
-  static constexpr std::uint32_t kLongestLead = 256;
+  static constexpr std::uint32_t kLeastStretch = 8;
+  // Before this count the stretch does not grow, and hardly an orbit has settled into its cycle.
+  static constexpr std::uint32_t kFirstReview = 192;
 
-  // Overshoot and replay stay a small part of an orbit's length.
+  struct Course {
+    std::uint32_t calm;         // the last count at which the whole tile was running
+    std::uint32_t ended = 0;    // lanes
+    std::uint32_t longest = 1;  // of the stretches in which a lane escaped
+  };
+
+  // Overshoot and bisection stay a small part of an orbit's length. A cycle is seen only at a
+  // multiple of the stretch, so the long stretches have many divisors.
   [[nodiscard]] std::uint32_t stretch_at(std::uint32_t n) const {
     if (policy_.fixed_stretch != 0) return policy_.fixed_stretch;
-    return std::clamp<std::uint32_t>(std::bit_floor(n / 8), 8, 256);
+    if (n < kFirstReview) return kLeastStretch;
+    if (n < 512) return n < 320 ? 16 : 32;
+    if (n < 2048) return n < 1024 ? 60 : 120;
+    return n < 6000 ? 240 : 480;
   }
 
-  // The first steps of a tile rarely see an escape if those of its neighbors did not, so they are
-  // taken as one stretch.
-  void take_lead() {
-    const std::uint32_t end = std::min(lead_, scene_.limit);
-    if (end >= tile_.ahead_n + kShortOrbit) coast((end - tile_.ahead_n) / 4 * 4, 0);
-  }
-
-  // Takes stretches until one starts past `last_start`, or the tile should end.
-  MB_HOT void coast(std::uint32_t stretch, std::uint32_t last_start) {
-    const Formula formula(scene_.power);
-    const V radius2(scene_.radius2);
-    Tile<T, K>& tile = tile_;
-    const Group<T, K> c = load_group<T, K>(tile.c);
-    Group<T, K> z = load_group<T, K>(tile.ahead);
-    std::array<Mask<T>, K> alive;
-    std::uint32_t n = tile.ahead_n;
-    std::uint32_t live = live_;
-    std::uint64_t wasted = wasted_;
+  // Until every lane has ended, the limit is reached, or the stragglers are worth moving.
+  Course coast(Search<Formula, T, K>& search) {
+    const std::uint32_t limit = scene_.limit;
+    const std::uint64_t move_price = policy_.move_price();
+    Course course{.calm = search.n};
+    std::uint64_t wasted = 0;
+    std::uint32_t stretch = 0;
+    std::uint32_t review_at = 0;
+    cycles_.reset();
     do {
-      if (live == kSize) {
-        calm_ = n;
-        MB_UNROLL
-        for (int k = 0; k < K; ++k) {
-          tile.z.store(tile.slot(k), z[k]);
-          Counts<T>::of(n).store(&tile.n[tile.slot(k)]);
+      if (search.n >= review_at) {
+        if (search.n == limit || policy_.stopped()) break;
+        stretch = std::min(stretch_at(std::max(search.n, expected_)), limit - search.n);
+        review_at = std::min(kFirstReview, limit - stretch);
+        if (scene_.shortcuts.cycles && search.n >= kFirstReview) {
+          course.ended += cycles_.look(search, limit);
+          if (course.ended == kSize) break;
         }
       }
-      advance(formula, z, c, stretch);
-      n += stretch;
-      Mask<T> all = alive[0] = formula.norm(z[0]) <= radius2;
-      MB_UNROLL
-      for (int k = 1; k < K; ++k) all = all & (alive[k] = formula.norm(z[k]) <= radius2);
-      if (all.all() && n < scene_.limit) continue;
-      MB_UNROLL
-      for (int k = 0; k < K; ++k) {
-        const std::size_t at = tile.slot(k);
-        tile.z.store(at, choose_complex(alive[k], z[k], tile.z.load(at)));
-        set_count(at, alive[k], n);
-      }
-      live = tile.count_of(alive);
-      wasted += std::uint64_t{kSize - live} * stretch;
-      if (live == 0 || policy_.worth_pooling(wasted, live)) break;
-    } while (n <= last_start);
-    if (live < live_) longest_ = std::max(longest_, stretch);
-    live_ = live;
-    wasted_ = wasted;
-    tile.set_running(alive, z, n);
+      const std::uint32_t ended = count_of(search.attempt(stretch));
+      course.longest = ended > course.ended ? std::max(stretch, course.longest) : course.longest;
+      course.calm = ended == 0 ? search.n : course.calm;
+      course.ended = ended;
+      wasted += std::uint64_t{ended} * stretch;
+    } while (wasted <= (kSize - course.ended) * move_price);
+    return course;
   }
 
-  // Brent's method, with a copy of z that is renewed at ever longer intervals.
-  MB_HOT void end_cycles() {
-    if (next_save_ != 0) {
-      Mask<T> suspects = Mask<T>::none();
-      MB_UNROLL
-      for (int k = 0; k < K; ++k) {
-        const std::size_t at = tile_.slot(k);
-        suspects = suspects | tile_.ahead.load(at).re.equals(saved_.load(at).re);
-      }
-      if (suspects.any()) end_repeating_lanes();
-    }
-    if (tile_.ahead_n < next_save_) return;
-    next_save_ = tile_.ahead_n + tile_.ahead_n / 2;
-    MB_UNROLL
-    for (int k = 0; k < K; ++k) saved_.store(tile_.slot(k), tile_.ahead.load(tile_.slot(k)));
-  }
-
-  void end_repeating_lanes() {
-    const V radius2(scene_.radius2);
-    const V gone(std::numeric_limits<T>::quiet_NaN());
-    Group<T, K> z = load_group<T, K>(tile_.ahead);
-    std::array<Mask<T>, K> alive;
-    MB_UNROLL
-    for (int k = 0; k < K; ++k) {
-      const std::size_t at = tile_.slot(k);
-      const Complex<V> saved = saved_.load(at);
-      alive[k] = Formula::norm(z[k]) <= radius2;
-      if (live_ == kSize) {  // `coast` keeps no checkpoint up to date while all lanes run
-        tile_.z.store(at, z[k]);
-        Counts<T>::of(tile_.ahead_n).store(&tile_.n[at]);
-      }
-      const Mask<T> repeats = alive[k] & z[k].re.equals(saved.re) & z[k].im.equals(saved.im);
-      set_count(at, repeats, scene_.limit);
-      alive[k] = alive[k].except(repeats);
-      z[k].re = choose(repeats, gone, z[k].re);  // fails every later test
-    }
-    live_ = tile_.count_of(alive);
-    tile_.set_running(alive, z, tile_.ahead_n);
-  }
-
-  void set_count(std::size_t at, const Mask<T>& lanes, std::uint32_t n) {
-    Counts<T>::load(&tile_.n[at]).where(lanes, Counts<T>::of(n)).store(&tile_.n[at]);
-  }
-
-  ComplexArray<T, kSize> saved_;
-  const Scene<T>& scene_;
-  const TilePolicy& policy_;
+  CycleWatch<Formula, T, K> cycles_;
+  const Scene<T> scene_;
+  const TilePolicy policy_;
   Tile<T, K>& tile_;
-  std::uint64_t wasted_ = 0;
-  std::uint32_t live_ = 0;
-  std::uint32_t longest_ = 0;  // of the stretches in which a lane may have escaped
-  std::uint32_t next_save_ = 0;
-  std::uint32_t calm_ = 0;  // the last count at which the whole tile was running
-  std::uint32_t lead_ = 0;
+  const std::uint32_t longest_lead_ =
+      policy_.fixed_stretch != 0 ? 0 : std::min(kLongestLead, scene_.limit);
+  std::uint32_t lead_ = 0;      // the count that the next tile will likely reach whole
+  std::uint32_t expected_ = 0;  // how far the last tile got, if no lane of it escaped
 };
 
 }  // namespace mandelbench::cpu::MB_ISA

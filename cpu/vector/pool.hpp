@@ -1,7 +1,8 @@
-// Lane refill. Orbits that outlive their tile wait here and are stepped in full vectors, whatever
-// their age or place. It wins on rough views, where a tile's slowest pixel is far above its mean.
+// Lane refill for old orbits, which wait here and are stepped in full vectors, whatever their age
+// or place. Few end in any one stretch, so those are moved one by one and the others stay put.
 #pragma once
 
+#include "cpu/vector/escapes.hpp"
 #include "cpu/vector/tile.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -13,14 +14,10 @@ class Pool {
   Pool(const Scene<T>& scene, const Canvas& canvas, const TilePolicy& policy)
       : scene_(scene), canvas_(canvas), policy_(policy) {}
 
-  // Takes an orbit that is inside at count n. Highway 1.0's Compress, which GCC makes copy a
-  // table at each call, is slower than moving the few stragglers one by one.
+  // Takes an orbit that is inside at count n.
   void add(Complex<T> z, Complex<T> c, std::uint32_t n, std::size_t pixel) {
     const std::size_t i = size_++;
-    z_.set(i, z);
-    c_.set(i, c);
-    n_[i] = n;
-    pixel_[i] = pixel;
+    running_.set(i, z, c, n, pixel);
     saved_.set(i, z);
     next_save_[i] = 0;
   }
@@ -32,14 +29,13 @@ class Pool {
 
   void drain() {
     while (size_ > 0) pass(size_);
-    if (escaped_size_ > 0) resolve_escapes();
+    if (escapes_.size() > 0) resolve_escapes();
   }
 
  private:
   using Integer = typename Counts<T>::Integer;
-  static constexpr std::size_t kGroup = Batch<T, K>::kSize;
-  // Enough that a pass's bookkeeping is shared by many lanes, and still within the L1 cache.
-  static constexpr std::size_t kFull = kGroup * std::max<std::size_t>(2, 128 / kGroup);
+  static constexpr std::size_t kGroup = K * kLanes<T>;
+  static constexpr std::size_t kFull = kPassSize<T, K>;
   static constexpr std::size_t kCapacity = kFull + kGroup;
   using Bits = std::array<std::uint64_t, (kCapacity + 63) / 64>;
 
@@ -68,34 +64,30 @@ class Pool {
         retire(64 * word + bit, (outcome.inside[word] >> bit & 1) != 0, stretch);
       }
     }
-    constexpr float kMemory = 0.875F;
-    recent_steps_ = kMemory * recent_steps_ + static_cast<float>(lanes * stretch);
-    recent_ends_ = kMemory * recent_ends_ + static_cast<float>(size_before - size_);
+    life_.record(lanes * stretch, size_before - size_);
   }
 
-  // A test costs a few steps and an escape one and a half stretches, so the best stretch grows
-  // as the square root of an orbit's life.
   [[nodiscard]] std::uint32_t best_stretch() const {
-    const float life = recent_steps_ / (recent_ends_ + 1);
+    const float life = life_.mean();
     if (life < 400) return 16;
-    if (life < 1600) return 32;
-    return life < 6400 ? 64 : 128;
+    if (life < 1000) return 32;
+    return life < 4000 ? 60 : 120;
   }
 
   MB_HOT Outcome step_all(std::size_t lanes, std::uint32_t stretch) {
     const Formula formula(scene_.power);
     Outcome outcome;
     for (std::size_t first = 0; first < lanes; first += kGroup) {
-      Group<T, K> z = load_group<T, K>(z_, first);
+      Group<T, K> z = load_group<T, K>(running_.z, first);
       MB_UNROLL
       for (int k = 0; k < K; ++k) before_.store(first + k * kLanes<T>, z[k]);
-      advance(formula, z, load_group<T, K>(c_, first), stretch);
+      advance(formula, z, load_group<T, K>(running_.c, first), stretch);
       MB_UNROLL
       for (int k = 0; k < K; ++k) {
         const std::size_t at = first + k * kLanes<T>;
-        z_.store(at, z[k]);
-        const Counts<T> n = Counts<T>::load(&n_[at]) + Counts<T>::of(stretch);
-        n.store(&n_[at]);
+        running_.z.store(at, z[k]);
+        const Counts<T> n = Counts<T>::load(&running_.n[at]) + Counts<T>::of(stretch);
+        n.store(&running_.n[at]);
         Mask<T> suspect = Counts<T>::of(scene_.limit - 1) < n;
         if (scene_.shortcuts.cycles) {
           suspect = suspect | z[k].re.equals(Lanes<T>::load(&saved_.re[at]));
@@ -111,65 +103,51 @@ class Pool {
   // Brent's method, with each lane on the schedule of its own age.
   MB_HOT void renew_saved(std::size_t lanes) {
     for (std::size_t at = 0; at < lanes; at += kLanes<T>) {
-      const Counts<T> n = Counts<T>::load(&n_[at]);
+      const Counts<T> n = Counts<T>::load(&running_.n[at]);
       const Counts<T> next = Counts<T>::load(&next_save_[at]);
       const Mask<T> due = next < n;
-      saved_.store(at, choose_complex(due, z_.load(at), saved_.load(at)));
+      saved_.store(at, choose_complex(due, running_.z.load(at), saved_.load(at)));
       next.where(due, n + Counts<T>{hn::ShiftRight<1>(n.raw)}).store(&next_save_[at]);
     }
   }
 
   void retire(std::size_t i, bool inside, std::uint32_t stretch) {
     if (inside) {
-      if (n_[i] < static_cast<Integer>(scene_.limit) && z_.im[i] != saved_.im[i]) return;
-      canvas_.counts[pixel_[i]] = scene_.limit;
+      if (running_.n[i] < static_cast<Integer>(scene_.limit) && running_.z.im[i] != saved_.im[i])
+        return;
+      canvas_.counts[running_.pixel[i]] = scene_.limit;
     } else {
-      escaped_.z.set(escaped_size_, before_.get(i));
-      escaped_.c.set(escaped_size_, c_.get(i));
-      escaped_.n[escaped_size_] = n_[i] - stretch;
-      escaped_pixel_[escaped_size_] = pixel_[i];
+      escapes_.waiting.set(--escapes_.newest, before_.get(i), running_.c.get(i),
+                           running_.n[i] - stretch, running_.pixel[i]);
       escaped_stretch_ = std::max(escaped_stretch_, stretch);
-      if (++escaped_size_ == kGroup) resolve_escapes();
+      if (escapes_.size() == kGroup) resolve_escapes();
     }
     const std::size_t last = --size_;
-    z_.set(i, z_.get(last));
-    c_.set(i, c_.get(last));
-    n_[i] = n_[last];
-    pixel_[i] = pixel_[last];
+    running_.set(i, running_.z.get(last), running_.c.get(last), running_.n[last],
+                 running_.pixel[last]);
     if (scene_.shortcuts.cycles) {
       saved_.set(i, saved_.get(last));
       next_save_[i] = next_save_[last];
     }
   }
 
-  __attribute__((noinline)) void resolve_escapes() {
-    replay<Formula>(scene_, escaped_, escaped_stretch_, canvas_.norms != nullptr);
-    for (std::size_t i = 0; i < escaped_size_; ++i) {
-      canvas_.counts[escaped_pixel_[i]] = escaped_.counts[i];
-      if (canvas_.norms != nullptr) canvas_.norms[escaped_pixel_[i]] = escaped_.norms[i];
-    }
-    escaped_size_ = 0;
+  void resolve_escapes() {
+    escapes_.resolve(scene_, canvas_, escaped_stretch_, false);
     escaped_stretch_ = 0;
   }
 
-  ComplexArray<T, kCapacity> z_;
-  ComplexArray<T, kCapacity> c_;
+  Orbits<T, kCapacity> running_;
   ComplexArray<T, kCapacity> before_;
   ComplexArray<T, kCapacity> saved_;
-  alignas(64) std::array<Integer, kCapacity> n_{};
   alignas(64) std::array<Integer, kCapacity> next_save_{};
-  alignas(64) std::array<Integer, kCapacity> pixel_{};
-  Batch<T, K> escaped_;
-  std::array<Integer, kGroup> escaped_pixel_{};
+  Escapes<Formula, T, K> escapes_;
   const Scene<T>& scene_;
   const Canvas& canvas_;
   const TilePolicy& policy_;
   std::size_t size_ = 0;
-  std::size_t escaped_size_ = 0;
   std::uint32_t escaped_stretch_ = 0;
   std::uint32_t passes_ = 0;
-  float recent_steps_ = 0;
-  float recent_ends_ = 0;
+  RecentLife life_;
 };
 
 }  // namespace mandelbench::cpu::MB_ISA

@@ -1,5 +1,6 @@
-// A tile with an escape test after every step. It wins on short orbits, and it alone is right
-// for the orbits that can come back from past the radius.
+// A tile with an escape test after every step. It wins on short orbits, and where the count is
+// known closely from the last tile. It alone is right for orbits that can come back from past the
+// radius.
 #pragma once
 
 #include "cpu/vector/tile.hpp"
@@ -18,11 +19,11 @@ bool escapes_are_final(const Scene<T>& scene, const std::array<Mask<T>, K>& aliv
   return !doubtful.any();
 }
 
-// Starts from the points in tile.z. Unless the whole tile is still running at the end, it leaves
-// the results of the finished pixels in the tile.
+// Draws the finished pixels. The tile is expected to be whole at count `lead`, which may be above
+// 0 only if its escapes are final.
 template <class Formula, bool kDerivative, bool kNorms, class T, int K>
 MB_HOT TileEnd test_every_step(const Scene<T>& scene, const TilePolicy& policy, Tile<T, K>& tile,
-                               bool near_bulbs) {
+                               bool near_bulbs, const GroupOutput& output, std::uint32_t lead) {
   using V = Lanes<T>;
   constexpr std::uint32_t kSize = Tile<T, K>::kSize;
   constexpr std::uint32_t kReviewEvery = 8;
@@ -30,15 +31,15 @@ MB_HOT TileEnd test_every_step(const Scene<T>& scene, const TilePolicy& policy, 
   const V radius2(scene.radius2);
   const std::uint32_t limit = scene.limit;
   std::uint32_t n = scene.first_count();
-  Group<T, K> z = load_group<T, K>(tile.z);
-  Group<T, K> c;
+  Group<T, K> z = load_group<T, K>(tile.points);
+  const Group<T, K> c = load_group<T, K>(tile.c);
+  if (!kDerivative && lead > n) n += take_lead<Formula>(scene, tile.points, z, c, lead - n);
   std::array<Mask<T>, K> alive;
   std::array<Counts<T>, K> counts;
   std::array<V, K> last_norm;
   std::array<V, K> derivative2;
   MB_UNROLL
   for (int k = 0; k < K; ++k) {
-    c[k] = scene.constant(z[k]);
     last_norm[k] = formula.norm(z[k]);
     alive[k] = last_norm[k] <= radius2;
     counts[k] = Counts<T>::of(n);
@@ -47,7 +48,7 @@ MB_HOT TileEnd test_every_step(const Scene<T>& scene, const TilePolicy& policy, 
   if (near_bulbs) {
     MB_UNROLL
     for (int k = 0; k < K; ++k) {
-      const Mask<T> inside = in_bulbs<T>(z[k]);
+      const Mask<T> inside = in_bulbs<T>(c[k]);
       alive[k] = alive[k].except(inside);
       counts[k] = counts[k].where(inside, Counts<T>::of(limit));
     }
@@ -55,20 +56,21 @@ MB_HOT TileEnd test_every_step(const Scene<T>& scene, const TilePolicy& policy, 
 
   TileEnd end = TileEnd::finished;
   std::uint64_t wasted = 0;
-  std::uint32_t next_review = kShortOrbit;
-  while (n < limit && tile.any_of(alive)) {
+  std::uint32_t next_review = std::max(kShortOrbit, n + 6);
+  while (n < limit && any_of(alive).any()) {
     if (n >= next_review) {
       if (policy.stopped()) break;
       next_review = n + kReviewEvery;
-      const std::uint32_t live = tile.count_of(alive);
+      const std::uint32_t live = count_of(alive);
       wasted += kReviewEvery * (2 * kSize - live);  // a tested step costs two bare ones
       // This loop looks for no cycles, so with that shortcut long orbits leave it regardless.
-      const bool leave = live == kSize || policy.worth_pooling(wasted, live) ||
+      const bool leave = live == kSize || wasted > live * policy.move_price() ||
                          (scene.shortcuts.cycles && n > 16 * kShortOrbit);
       if (leave && policy.may_defer && escapes_are_final<Formula, T, K>(scene, alive, c)) {
-        tile.set_running(alive, z, n);
+        store_group(z, tile.z);
         MB_UNROLL
-        for (int k = 0; k < K; ++k) tile.c.store(tile.slot(k), c[k]);
+        for (int k = 0; k < K; ++k) tile.running[k] = alive[k];
+        tile.n = n;
         end = live == kSize ? TileEnd::all_running : TileEnd::stragglers;
         break;
       }
@@ -93,10 +95,11 @@ MB_HOT TileEnd test_every_step(const Scene<T>& scene, const TilePolicy& policy, 
       }
     }
   }
+  const GroupOutput out = output;
   MB_UNROLL
   for (int k = 0; k < K; ++k) {
-    counts[k].store_clamped(limit, &tile.counts[tile.slot(k)]);
-    if constexpr (kNorms) store_floats(last_norm[k], &tile.norms[tile.slot(k)]);
+    counts[k].store_clamped(limit, out.counts + k * out.stride);
+    if (kNorms && out.norms != nullptr) store_floats(last_norm[k], out.norms + k * out.stride);
   }
   return end;
 }

@@ -7,41 +7,24 @@ HWY_BEFORE_NAMESPACE();
 namespace mandelbench::cpu::MB_ISA {
 
 template <class T, int K>
-struct Tile : Batch<T, K> {
-  using Batch<T, K>::kSize;
-  using Masks = std::array<Mask<T>, K>;
+struct Tile {
+  static constexpr std::size_t kSize = K * kLanes<T>;
+  using Array = ComplexArray<T, kSize>;
 
-  // The orbits that are still running, all at count `ahead_n`.
-  ComplexArray<T, kSize> ahead;
-  std::array<std::uint64_t, (kSize + 63) / 64> running{};
-  std::uint32_t ahead_n = 0;
+  explicit Tile(const Scene<T>& scene) : c(scene.julia ? julia_c : points) {
+    julia_c.re.fill(scene.julia_c.re);
+    julia_c.im.fill(scene.julia_c.im);
+  }
 
   static std::size_t slot(int k) { return k * kLanes<T>; }
 
-  void set_running(const Masks& alive, const Group<T, K>& orbits, std::uint32_t count) {
-    decltype(running) bits{};
-    MB_UNROLL
-    for (int k = 0; k < K; ++k) {
-      bits[slot(k) / 64] |= std::uint64_t{alive[k].bits()} << slot(k) % 64;
-      ahead.store(slot(k), orbits[k]);
-    }
-    running = bits;
-    ahead_n = count;
-  }
-
-  static bool any_of(const Masks& masks) {
-    Mask<T> all = masks[0];
-    MB_UNROLL
-    for (int k = 1; k < K; ++k) all = all | masks[k];
-    return all.any();
-  }
-
-  static std::uint32_t count_of(const Masks& masks) {
-    std::uint32_t count = 0;
-    MB_UNROLL
-    for (int k = 0; k < K; ++k) count += masks[k].count();
-    return count;
-  }
+  Array points;
+  Array julia_c;
+  const Array& c;
+  // The orbits that are still running, all at count n.
+  Array z;
+  std::array<Mask<T>, K> running;
+  std::uint32_t n = 0;
 };
 
 struct TilePolicy {
@@ -50,17 +33,38 @@ struct TilePolicy {
   bool may_defer;
   const std::atomic<bool>* stop;
 
-  // Rent or buy: the stragglers go to the pool once the lane-steps lost in waiting for them equal
-  // the price of moving them. That never costs more than twice the best choice.
-  [[nodiscard]] bool worth_pooling(std::uint64_t wasted, std::uint32_t live) const {
-    constexpr std::uint64_t kStepsPerMove = 64;
-    return refill && wasted > live * kStepsPerMove;
+  // Rent or buy: the stragglers leave once the lane-steps lost in waiting for them equal the price
+  // of moving them. That never costs more than twice the best choice.
+  [[nodiscard]] std::uint64_t move_price() const {
+    constexpr std::uint64_t kStepsPerMove = 16;
+    constexpr std::uint64_t kNever = std::uint64_t{1} << 40;
+    return refill ? kStepsPerMove : kNever;
   }
 
   [[nodiscard]] bool stopped() const { return stop != nullptr && *stop; }
 };
 
-// Up to this count, testing every step is cheaper than overshooting and replaying.
+// A lead cannot be stopped, and a failed one is lost.
+inline constexpr std::uint32_t kLongestLead = 1024;
+
+// The first steps of a tile rarely see an escape if those of its neighbor did not, so they get one
+// test at their end. Returns the steps taken: none, and z is `start` again, if a lane escaped.
+template <class Formula, class T, std::size_t K>
+std::uint32_t take_lead(const Scene<T>& scene, const auto& start,
+                        std::array<Complex<Lanes<T>>, K>& z,
+                        const std::array<Complex<Lanes<T>>, K>& c, std::uint32_t steps) {
+  advance(Formula(scene.power), z, c, steps);
+  const Lanes<T> radius2(scene.radius2);
+  Mask<T> inside = Formula::norm(z[0]) <= radius2;
+  MB_UNROLL
+  for (std::size_t k = 1; k < K; ++k) inside = inside & (Formula::norm(z[k]) <= radius2);
+  if (inside.all()) [[likely]]
+    return steps;
+  z = load_group<T, K>(start);
+  return 0;
+}
+
+// Up to this count, testing every step is cheaper than overshooting and bisecting.
 inline constexpr std::uint32_t kShortOrbit = 16;
 
 enum class TileEnd : std::uint8_t { finished, stragglers, all_running };

@@ -29,6 +29,22 @@ TEST(Simd, ExactShortcutsChangeNoPixel) {
   });
 }
 
+// These reach the long stretches, and the way from the sieve to the pool.
+TEST(Simd, LongOrbitsKeepTheirCounts) {
+  check_property(40, [] {
+    const std::string view =
+        fmt::format("{} size={}x{} iterations={} radius={} precision={}",
+                    any_of({"view=spirals", "view=antenna", "view=valley", "view=neck",
+                            "center=0.2501,0 span=3e-4", "center=-0.75,0.0012 span=2e-3"}),
+                    any_in(17, 64), any_in(7, 24), any_in(1000, 8000), any_of({"2", "1000"}),
+                    any_of({"f64", "f64", "f32"}));
+    const std::string shortcuts = " shortcuts=" + any_of({"none", "exact"});
+    RC_LOG() << view << shortcuts;
+    RC_ASSERT(pixels_of(any_simd_case(view + shortcuts)) ==
+              pixels_of(case_of("variant=tbb " + view)));
+  });
+}
+
 TEST(Simd, DerivativeIsTheScalarRule) {
   check_property(200, [] {
     const std::string flags = any_view() +
@@ -67,11 +83,12 @@ TEST(Simd, BulbsHoldAtTheirEdgeOverLongOrbits) {
 }
 
 TEST(Simd, FillGetsFewPixelsWrong) {
-  // The wide view has the whole set inside one block, and the Julia set is dust.
-  for (const char* view : {"view=full-hd size=641x361", "view=antenna size=500x250",
-                           "span=400 size=120x120 radius=1000",
-                           "julia=0.3,0.6 span=40 size=300x300", "size=131x163", "size=2x200"}) {
-    const std::string flags = std::string("variant=simd iterations=500 ") + view;
+  // The wide view has the whole set inside one cell, and the Julia set is dust.
+  for (const char* view :
+       {"view=full-hd size=641x361", "view=antenna size=500x250",
+        "span=400 size=120x120 radius=1000", "view=spirals size=400x200 iterations=3000",
+        "julia=0.3,0.6 span=40 size=300x300", "size=131x163", "size=2x200"}) {
+    const std::string flags = std::string("variant=simd ") + view;
     const std::vector<std::uint32_t> exact = pixels_of(case_of(flags));
     const std::vector<std::uint32_t> filled =
         pixels_of(case_of(flags + " shortcuts=exact+fill threads=3"));
@@ -79,6 +96,33 @@ TEST(Simd, FillGetsFewPixelsWrong) {
                                          std::not_equal_to());
     EXPECT_LE(wrong, exact.size() / 10000) << view;
   }
+}
+
+// Whether all the pixel's neighbors exist, and have its count.
+static bool is_enclosed(const std::vector<std::uint32_t>& counts, std::size_t width,
+                        std::size_t i) {
+  if (i < width || i + width >= counts.size() || i % width == 0 || i % width == width - 1)
+    return false;
+  return std::ranges::all_of(std::array{i - width, i, i + width}, [&](std::size_t middle) {
+    return counts[middle - 1] == counts[i] && counts[middle] == counts[i] &&
+           counts[middle + 1] == counts[i];
+  });
+}
+
+TEST(Simd, FillGuessesOnlyWithinBordersWhateverTheThreads) {
+  check_property(200, [] {
+    const std::string flags = "variant=simd " + any_view();
+    RC_LOG() << flags;
+    const std::vector<std::uint32_t> exact = pixels_of(case_of(flags));
+    Case item = case_of(flags + " shortcuts=fill threads=1");
+    item.cpu.interleave = any_in(1, cpu::vector_code(item.cpu.isa).most_interleave);
+    const std::vector<std::uint32_t> filled = pixels_of(item);
+    for (std::size_t i = 0; i < exact.size(); ++i) {
+      if (filled[i] != exact[i]) RC_ASSERT(is_enclosed(filled, item.job.view.width, i));
+    }
+    item.cpu.threads = any_in(2, 5);
+    RC_ASSERT(pixels_of(item) == filled);
+  });
 }
 
 TEST(Simd, MirrorPairsOnlyExactOpposites) {
