@@ -18,13 +18,10 @@ BUILD = ROOT / "build"
 
 # A file goes to the first unit whose pattern matches it. The longest units come first.
 UNITS = {
-    "tests": r"tests/.*_test\.cpp",
-    "harness": r"(harness|render)/",
-    "cli": r"cli/(?!main)",
-    "explorer": r"explorer/(?!main|benchmark)",
+    "harness": r"(variants|harness|render)/|cli/(?!main)",
+    "tests": r"tests/.*_test\.cpp|explorer/(?!main|benchmark)",
     "vector": r"cpu/vector/",
     "engines": r"(fractal|kernels|cpu)/",
-    "variants": r"variants/",
     "programs": r"",
 }
 NEEDS_CUDA = r"kernels/runtime/cuda_device|cmake/occupancy_limits"

@@ -1,7 +1,8 @@
-# mb_library(NAME [UNTIMED] [LINK libraries...]): the current folder's .cpp files as a library.
-# UNTIMED code is compiled in batches and lightly optimised, which keeps the build short.
+# mb_library(NAME [BATCHED|UNTIMED] [LINK libraries...]): the current folder's .cpp files as a library.
+# BATCHED files are compiled many to a unit, and UNTIMED ones also only lightly optimised, which
+# keeps the build short.
 function(mb_library name)
-  cmake_parse_arguments(ARG "UNTIMED" "" "LINK;EXCEPT" ${ARGN})
+  cmake_parse_arguments(ARG "BATCHED;UNTIMED" "" "LINK;EXCEPT" ${ARGN})
   file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
   list(REMOVE_ITEM sources ${ARG_EXCEPT} "")
   add_library(mandelbench_${name} STATIC ${sources})
@@ -10,12 +11,10 @@ function(mb_library name)
   # Only the link waits for the other libraries, so all folders compile at once.
   set_target_properties(mandelbench_${name} PROPERTIES OPTIMIZE_DEPENDENCIES ON)
   target_link_libraries(mandelbench_${name} PUBLIC ${ARG_LINK})
-  if(ARG_UNTIMED)
-    mb_untimed(mandelbench_${name})
+  if(ARG_BATCHED OR ARG_UNTIMED)
+    set_target_properties(mandelbench_${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 20)
   endif()
-endfunction()
-
-function(mb_untimed target)
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)
-  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  if(ARG_UNTIMED)
+    target_compile_options(mandelbench_${name} PRIVATE $<$<CONFIG:Release>:-O1>)
+  endif()
 endfunction()

@@ -119,14 +119,21 @@ def architecture_of(ptx: Path) -> int:
     return int(re.findall(r"\.target sm_(\d+)", ptx.read_text())[0])
 
 
-def file_stats(ptx: Path, ptxas: Path) -> dict[str, object]:
-    log = output_of(
-        ptxas, "-v", "-fmad=false", f"-arch=sm_{architecture_of(ptx)}", ptx, "-o", os.devnull
-    )
+def ptxas_usage(ptx: Path, ptxas: Path) -> dict[str, list[str]]:
+    """Each kernel's stack bytes, spilled bytes and registers."""
+    architecture = f"sm_{architecture_of(ptx)}"
+    log = (ptx.parent / f"{ptx.name.split('.')[0]}.log").read_text()
+    if f"for '{architecture}'" not in log:  # a build with PTX only
+        log = output_of(ptxas, "-v", "-fmad=false", f"-arch={architecture}", ptx, "-o", os.devnull)
     pattern = (
-        r"entry function '(\w+)'.*?(\d+) bytes stack frame, (\d+) bytes spill.*?Used (\d+) reg"
+        rf"entry function '(\w+)' for '{architecture}'"
+        r".*?(\d+) bytes stack frame, (\d+) bytes spill.*?Used (\d+) reg"
     )
-    usage = {symbol: numbers for symbol, *numbers in re.findall(pattern, log, re.DOTALL)}
+    return {symbol: numbers for symbol, *numbers in re.findall(pattern, log, re.DOTALL)}
+
+
+def file_stats(ptx: Path, ptxas: Path) -> dict[str, object]:
+    usage = ptxas_usage(ptx, ptxas)
     kernels: dict[str, object] = {}
     for symbol, lines in entries(ptx.read_text()):
         stack, spill, registers = map(int, usage[symbol])

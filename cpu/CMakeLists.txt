@@ -1,4 +1,6 @@
-mb_library(cpu LINK mandelbench_fractal TBB::tbb hwy::hwy)
+mb_library(cpu BATCHED LINK mandelbench_fractal TBB::tbb hwy::hwy)
+# The baseline has a unit of its own, so that no other file sways how it is compiled.
+set_source_files_properties(scalar.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(instruction_sets avx512=HWY_AVX3 avx2=HWY_AVX2 sse4=HWY_SSE4)

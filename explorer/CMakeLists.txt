@@ -1,5 +1,4 @@
-mb_library(explorer EXCEPT main.cpp benchmark.cpp LINK mandelbench_render Qt6::Widgets)
-set_target_properties(mandelbench_explorer PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)
+mb_library(explorer BATCHED EXCEPT main.cpp benchmark.cpp LINK mandelbench_render Qt6::Widgets)
 # Qt's `slots` and `emit` macros would take those words from the other folders' headers.
 target_compile_definitions(mandelbench_explorer PUBLIC QT_NO_KEYWORDS)
 

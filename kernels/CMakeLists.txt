@@ -1,7 +1,8 @@
-mb_library(kernels LINK mandelbench_fractal TBB::tbb)
+mb_library(kernels BATCHED LINK mandelbench_fractal TBB::tbb)
 
 file(GLOB kernel_files CONFIGURE_DEPENDS *.cu)
 target_sources(mandelbench_kernels PRIVATE ${kernel_files})
+set_source_files_properties(${kernel_files} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set(MB_KERNEL_FILES ${kernel_files} PARENT_SCOPE)
 
 if(MB_WITH_CUDA)
@@ -14,9 +15,11 @@ if(MB_WITH_CUDA)
   set(ptx_folder ${PROJECT_BINARY_DIR}/ptx/${architectures})
   set(MB_PTX_FOLDER ${ptx_folder} PARENT_SCOPE)
   file(MAKE_DIRECTORY ${ptx_folder})
+  set(launcher ${PROJECT_SOURCE_DIR}/cmake/keep_ptxas_log.sh ${ptx_folder} ${CMAKE_CUDA_COMPILER_LAUNCHER})
+  set_target_properties(mandelbench_kernels PROPERTIES CUDA_COMPILER_LAUNCHER "${launcher}")
   target_compile_options(
     mandelbench_kernels
-    PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:--keep;--keep-dir=${ptx_folder}>"
+    PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:-Xptxas=-v;--keep;--keep-dir=${ptx_folder}>"
             "$<$<AND:$<COMPILE_LANGUAGE:CUDA>,$<BOOL:${MANDELBENCH_WERROR}>>:-Werror=all-warnings>")
 else()
   set_source_files_properties(${kernel_files} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS "-O1;-DMB_UNTIMED")

@@ -1,2 +1,1 @@
-mb_library(render LINK mandelbench_harness JPEG::JPEG)
-set_target_properties(mandelbench_render PROPERTIES UNITY_BUILD ON)
+mb_library(render BATCHED LINK mandelbench_harness JPEG::JPEG)

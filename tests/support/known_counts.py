@@ -15,9 +15,18 @@ def counts_of(bench, flags):
     return np.load(bench.folder / "counts.npy")
 
 
-def check_hashes(bench, variant_flags):
+def is_dear(row):
+    width, height = map(int, row["size"].split("x"))
+    return width * height * int(row["iterations"]) > 1e8
+
+
+def check_hashes(bench, variant_flags, dear_views="all"):
+    """A slow variant takes the dear views only in the "default" numbers, or "none" of them."""
     assert len(ROWS) > 40
     for row in ROWS:
+        default = (row["precision"], row["arithmetic"]) == ("f64", "fused")
+        if is_dear(row) and not {"all": True, "default": default, "none": False}[dear_views]:
+            continue
         names = ("size", "iterations", "radius", "span", "precision", "arithmetic")
         flags = " ".join(f"--{name} {row[name]}" for name in names)
         flags += f" --center {row['center_re']},{row['center_im']}"
