@@ -21,6 +21,7 @@ set(MB_SANITIZERS -fsanitize=address,undefined -fno-sanitize-recover=all)
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:${MB_WARNINGS}>")
 if(MANDELBENCH_SANITIZE)
   add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:${MB_SANITIZERS}>")
+  add_compile_definitions(MB_UNTIMED)
   add_link_options(${MB_SANITIZERS})
 endif()
 

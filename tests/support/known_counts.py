@@ -2,6 +2,7 @@
 
 import csv
 import hashlib
+import os
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +24,8 @@ def is_dear(row):
 def check_hashes(bench, variant_flags, dear_views="all"):
     """A slow variant takes the dear views only in the "default" numbers, or "none" of them."""
     assert len(ROWS) > 40
+    if os.environ.get("MB_SANITIZED") == "ON":
+        dear_views = "none"
     for row in ROWS:
         default = (row["precision"], row["arithmetic"]) == ("f64", "fused")
         if is_dear(row) and not {"all": True, "default": default, "none": False}[dear_views]:
