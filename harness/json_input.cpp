@@ -27,19 +27,25 @@ bool blank_comment(std::string& text, std::size_t first) {
 
 // Blanks comments and trailing commas, so that errors still name the right line and column.
 std::string strict(std::string text) {
-  int depth = 0;
+  std::vector<std::size_t> keys;  // of each object or list that is open
   std::size_t last_mark = std::string::npos;
   for (std::size_t i = 0; i < text.size(); ++i) {
     const char c = text[i];
     if (c == ' ' || c == '\n' || c == '\t' || ((c == '/' || c == '#') && blank_comment(text, i))) {
       continue;
     }
-    if ((c == '[' || c == '{') && ++depth > limits::kNesting) {
+    if (c == '[' || c == '{') keys.push_back(0);
+    if (keys.size() > limits::kNesting) {
       throw InputError(
           fmt::format("it nests deeper than {}, which is the limit", limits::kNesting));
     }
+    // The time to read an object grows as the square of its keys.
+    if (c == ':' && !keys.empty() && ++keys.back() > limits::kKeys) {
+      throw InputError(
+          fmt::format("an object has more than {} keys, which is the limit", limits::kKeys));
+    }
     if (c == ']' || c == '}') {
-      --depth;
+      if (!keys.empty()) keys.pop_back();
       if (last_mark != std::string::npos && text[last_mark] == ',') text[last_mark] = ' ';
     }
     last_mark = i;
@@ -80,12 +86,9 @@ class SettingsBuilder final : public Json::json_sax_t {
   }
 
   bool key(std::string& name) override {
-    constexpr std::size_t kMostKeys = 256;
     key_ = normalized(name);
     std::ranges::replace(key_, '_', '-');
     if (open_.back()->contains(key_)) throw InputError(in_quotes(name) + " is given twice");
-    if (open_.back()->size() >= kMostKeys)
-      throw InputError("it has more keys than there are settings");
     return true;
   }
 

@@ -98,17 +98,15 @@ Study parse_study(const std::string& text, const std::string& name,
   if (!sweeps.is_array() || sweeps.empty())
     throw InputError("sweeps: it must be a list of objects");
   if (!study.includes.empty() && shared.empty() && !json.contains("sweeps")) return study;
+  check_case_count(sweeps.size());
   const Selection common = parse_sweep(shared, folder);
-  std::size_t values = 0;
+  std::size_t cases = 0;
   for (const Json& sweep : sweeps) {
     study.sweeps.push_back(in_context(fmt::format("sweep {}", study.sweeps.size() + 1), [&] {
       return common.overridden_by(parse_sweep(sweep, folder));
     }));
-    for (const auto& axis : study.sweeps.back().axes) values += axis.second.size() - 1;
-    if (++values > limits::kCases) {
-      throw InputError(
-          fmt::format("it has more than {} cases, which is the limit", limits::kCases));
-    }
+    cases += study.sweeps.back().fewest_cases();
+    check_case_count(cases);
   }
   return study;
 }

@@ -16,6 +16,7 @@ inline constexpr std::size_t kDigits = 10'000;
 inline constexpr std::size_t kCases = 200'000;
 inline constexpr std::uintmax_t kSettingsFileBytes = std::uintmax_t{4} << 20;
 inline constexpr std::uintmax_t kResultFileBytes = std::uintmax_t{1} << 30;
-inline constexpr int kNesting = 32;
+inline constexpr std::size_t kNesting = 32;
+inline constexpr std::size_t kKeys = 1000;
 
 }  // namespace mandelbench::limits

@@ -118,7 +118,20 @@ Selection& Selection::set(std::string_view name, std::string_view text) {
   const Axis& axis = find_axis(name);
   axes[axis.name] =
       without_repeats(in_context(axis.name, [&] { return parse_values(axis, text); }));
+  // At once, as a dozen such axes would take seconds to parse.
+  check_case_count(fewest_cases());
   return *this;
+}
+
+std::size_t Selection::fewest_cases() const {
+  std::size_t cases = 1;
+  for (const auto& axis : axes) cases += axis.second.size() - 1;
+  return cases;
+}
+
+void check_case_count(std::size_t cases) {
+  if (cases <= limits::kCases) return;
+  throw InputError(fmt::format("there are more than {} cases, which is the limit", limits::kCases));
 }
 
 Selection Selection::overridden_by(const Selection& top) const {

@@ -14,6 +14,8 @@ struct Selection {
   Selection& set(std::string_view name, std::string_view text);
   [[nodiscard]] bool has(std::string_view name) const { return axes.contains(name); }
   [[nodiscard]] bool empty() const { return variants.empty() && axes.empty(); }
+  // Each further value on an axis makes at least one more case.
+  [[nodiscard]] std::size_t fewest_cases() const;
   // This one with `top`'s axes in place of its own, and without those that `top` supersedes.
   [[nodiscard]] Selection overridden_by(const Selection& top) const;
 };
@@ -22,6 +24,9 @@ struct Selection {
 std::vector<Case> expand(const Catalog& catalog, const Selection& selection);
 // At least the number of cases that `expand` gives, found without making them.
 double count_cases(const Catalog& catalog, const Selection& selection);
+
+// Throws InputError above the limit.
+void check_case_count(std::size_t cases);
 
 // The axes that give this view.
 Selection select_view(const View& view);

@@ -14,10 +14,10 @@ RUNGS = {
     "interleaving": "Independent vectors fill the wait for each other's results.",
     "deferred tests": (
         "The test costs as much as the step. An escape is final, so it is enough to test every "
-        "eighth step and replay the last stretch."
+        "eighth step and bisect the last stretch."
     ),
     "lane refill": (
-        "Stragglers leave their tile for a pool, where they run in full vectors. It pays where "
+        "Stragglers leave their tile, and are packed into full vectors. It pays where "
         "neighbors' counts differ most."
     ),
     "adaptive tests": (
@@ -27,7 +27,7 @@ RUNGS = {
         "Bulbs, cycles and mirror skip work and change no pixel. They need an inside, or the "
         "real axis, in view."
     ),
-    "fill": "A rectangle whose border has one count is filled. It may get a few pixels wrong.",
+    "fill": "A region whose border has one count is filled. It may get a few pixels wrong.",
 }
 
 

@@ -70,6 +70,8 @@ def test_an_axis_that_no_case_has_is_not_ignored_in_silence(bench):
         (b"", "empty"),
         (b"[1]", "object"),
         pytest.param(b"[" * 100000, "nests deeper", id="deep"),
+        pytest.param(json.dumps(dict.fromkeys(range(1001), 1)).encode(), "1000 keys", id="wide"),
+        pytest.param(b'{"sweeps": [' + b"{}," * 200001 + b"]}", "200000 cases", id="long"),
         pytest.param(b" " * 5000000, "larger than 4 MB", id="large"),
     ],
 )
@@ -89,6 +91,7 @@ def test_a_bad_study_is_explained(bench, text, words):
         ("run --block --unroll 2", "--block needs a value"),
         ("run quick --block 32 64", "commas"),
         ("run --iterations 1:100000 --block 1:1000", "the limit is 200000"),
+        ("run --iterations 1:150000 --grain 1:60000", "more than 200000 cases"),
         ("run --shard 0/2", "from 1 to 2"),
         ("run --repetitions 0", "repetitions"),
         ("run --resume", "needs --out"),
