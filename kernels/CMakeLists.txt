@@ -2,7 +2,8 @@ mb_library(kernels BATCHED LINK mandelbench_fractal TBB::tbb)
 
 file(GLOB kernel_files CONFIGURE_DEPENDS *.cu)
 target_sources(mandelbench_kernels PRIVATE ${kernel_files})
-set_source_files_properties(${kernel_files} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# A test links its own, sanitized copies of these in front of the library's.
+set_source_files_properties(${kernel_files} host_executor.cpp host_warp.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set(MB_KERNEL_FILES ${kernel_files} PARENT_SCOPE)
 
 if(MB_WITH_CUDA)
