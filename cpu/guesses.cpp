@@ -22,6 +22,7 @@ void Guesses::set(Point cell, std::uint32_t count) {
 void Guesses::doubt(Point cell, const Rect& area, std::vector<Point>& doubted) {
   const Rect whole = rect_of(cell);
   const Rect part = overlap(whole, area);
+  if (part.width == 0) return;
   constexpr std::uint64_t kFirstColumn = 0x0001'0001'0001'0001;
   const std::uint64_t columns = kFirstColumn * (((1U << part.width) - 1) << (part.x - whole.x));
   const std::uint32_t end = part.y - whole.y + part.height;
