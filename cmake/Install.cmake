@@ -33,7 +33,7 @@ list(TRANSFORM folders PREPEND mandelbench_ OUTPUT_VARIABLE libraries)
 install(TARGETS ${libraries} mandelbench_embedded EXPORT mandelbench)
 install(DIRECTORY ${folders} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/mandelbench FILES_MATCHING
         PATTERN *.hpp PATTERN studies EXCLUDE PATTERN vector EXCLUDE PATTERN runtime EXCLUDE
-        REGEX "cpu/(crew|fill|guesses)\\.hpp$" EXCLUDE)
+        REGEX "(cpu/(crew|fill|guesses)|harness/toml)\\.hpp$" EXCLUDE)
 install(EXPORT mandelbench NAMESPACE mandelbench:: FILE Targets.cmake DESTINATION ${package_folder})
 configure_file(cmake/mandelbenchConfig.cmake.in mandelbenchConfig.cmake @ONLY)
 write_basic_package_version_file(mandelbenchConfigVersion.cmake COMPATIBILITY AnyNewerVersion)

@@ -1,7 +1,8 @@
 mb_library(
   harness UNTIMED
-  LINK mandelbench_variants nlohmann_json::nlohmann_json benchmark::benchmark PNG::PNG
-       tomlplusplus::tomlplusplus)
+  LINK mandelbench_variants nlohmann_json::nlohmann_json benchmark::benchmark PNG::PNG)
+find_path(TOML_INCLUDE_DIR toml++/toml.h REQUIRED)
+target_include_directories(mandelbench_harness SYSTEM PRIVATE ${TOML_INCLUDE_DIR})
 
 find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
 

@@ -1,12 +1,13 @@
 #include "harness/foreign_location.hpp"
 
 #include <fmt/core.h>
-#include <toml++/toml.h>
 
+#include <algorithm>
 #include <map>
 
 #include "fractal/view.hpp"
 #include "harness/text_file.hpp"
+#include "harness/toml.hpp"
 #include "variants/limits.hpp"
 #include "variants/text.hpp"
 
@@ -41,6 +42,20 @@ void check_formula(const toml::table& formula) {
   if (trimmed(opcodes) != "sqr add") refuse_formula("the formula " + in_quotes(opcodes));
 }
 
+// toml++ 3.3 overflows the stack on a key of very many parts, and its behavior is undefined on many
+// characters outside ASCII. No field that is read here needs either.
+std::string safe_toml(const std::string& text) {
+  constexpr std::ptrdiff_t kMostDots = 4000;
+  if (std::ranges::count(text, '.') > kMostDots) {
+    throw InputError(fmt::format("it has more than {} dots, which is the limit", kMostDots));
+  }
+  std::string safe;
+  for (const std::string& line : split(text, '\n')) safe += normalized(line) + "\n";
+  std::ranges::replace_if(
+      safe, [](unsigned char c) { return c > 0x7F; }, '?');
+  return safe;
+}
+
 }  // namespace
 
 ForeignLocation read_kalles_fraktaler(const std::filesystem::path& path) {
@@ -70,7 +85,7 @@ ForeignLocation read_kalles_fraktaler(const std::filesystem::path& path) {
 ForeignLocation parse_fraktaler_3(const std::string& text) {
   toml::table parsed;
   try {
-    parsed = toml::parse(text);
+    parsed = toml::parse(safe_toml(text));
   } catch (const toml::parse_error& error) {
     throw InputError(fmt::format("it is not valid TOML: line {}: {}", error.source().begin.line,
                                  error.description()));

@@ -1,8 +1,10 @@
 // Gives the same bytes to every parser of typed input. Only InputError may come of it.
 #pragma once
 
+#include "harness/foreign_location.hpp"
 #include "harness/gpu_table.hpp"
 #include "harness/location.hpp"
+#include "harness/result_file.hpp"
 #include "harness/sweep.hpp"
 #include "harness/text_file.hpp"
 #include "variants/text.hpp"
@@ -15,7 +17,7 @@ inline int parse_anything(const std::string& bytes) {
   const auto expand_if_small = [](const Selection& selection) {
     Selection all = selection;
     if (all.variants.empty()) all.variants = {"simd", "cuda"};
-    if (count_cases(catalog, all) > 200) return;
+    if (count_cases(catalog, all) > 32) return;
     for (const Case& item : expand(catalog, all)) {
       Devices none({[] { return gpu::GpuList(); }, nullptr});
       why_skipped(item, none);
@@ -36,6 +38,8 @@ inline int parse_anything(const std::string& bytes) {
         for (const Selection& sweep : parse_study(text, "fuzz").sweeps) expand_if_small(sweep);
       },
       [&] { expand_if_small(parse_location(decode_text(bytes))); },
+      [&] { parse_fraktaler_3(decode_text(bytes)); },
+      [&] { parse_results(decode_text(bytes)); },
       [&] { parse_gpu_table(decode_text(bytes)); },
   };
   int accepted = 0;

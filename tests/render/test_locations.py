@@ -45,7 +45,10 @@ def test_flags_override_a_location(bench):
     assert opened(bench, "a.json", text, "--preset ember")["stripes"] == "on"
 
 
-@pytest.mark.parametrize(("name", "text"), [("a.KFR", KFR), ("a.f3.toml", F3)])
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("a.KFR", KFR), ("a.f3.toml", F3), ("a.f3.toml", F3.upper() + "name = 'Ångström'\n")],
+)
 def test_other_programs_files(bench, name, text):
     place = opened(bench, name, "\ufeff" + text, "--size 300x100")
     assert (place["center"], place["iterations"]) == (f"{RE},0.0", 1234)
@@ -64,6 +67,9 @@ def test_other_programs_files(bench, name, text):
         ("a.f3.toml", F3 + "[[formula]]\npower = 4\n", "power '4'"),
         ("a.f3.toml", F3 + "[[formula]]\nabs_x = true\n", "abs_x"),
         ("a.f3.toml", F3 + "oops\n", "line 6"),
+        ("a.f3.toml", F3 + "\u0a00\n", "line 6"),
+        pytest.param("a.f3.toml", "[" + "a." * 1000000 + "a]", "4000 dots", id="deep-key"),
+        ("a.f3.toml", "[:location]", "not valid TOML"),
         ("a.json", '{"spam": 1}', "did you mean 'span'"),
         ("a.png", "not a picture", "not a readable PNG"),
     ],
