@@ -72,9 +72,8 @@ class VectorKernel {
     for (std::uint32_t done = 0; done < rows.count; done += most_rows) {
       const Rows part{rows.first + done, std::min(most_rows, rows.count - done)};
       const std::size_t start = canvas.index(0, part.first);
-      const Canvas from_part{canvas.counts + start,
-                             canvas.norms == nullptr ? nullptr : canvas.norms + start,
-                             canvas.stride, 0, part.first};
+      const Canvas from_part{canvas.counts + start, canvas.norms_at(start), canvas.stride, 0,
+                             part.first};
       crew_.draw_on(from_part);
       if (filler_) {
         filler_->draw(from_part, part);
@@ -100,7 +99,7 @@ class VectorKernel {
   void finish_row(const Canvas& canvas, std::uint32_t y, std::uint32_t source, std::byte* row) {
     const std::uint32_t width = job_.view.width;
     const std::uint32_t* counts = canvas.counts + canvas.index(0, source);
-    const float* norms = canvas.norms == nullptr ? nullptr : canvas.norms + canvas.index(0, source);
+    const float* norms = canvas.norms_at(canvas.index(0, source));
     if (paint_.layout == Layout::counts) {
       std::copy_n(counts, width, reinterpret_cast<std::uint32_t*>(row));
     } else if (detail_of(paint_) != Detail::sample) {

@@ -45,6 +45,9 @@ struct Canvas {
   [[nodiscard]] std::size_t index(std::uint32_t x, std::uint32_t y) const {
     return (y - top) * stride + (x - left);
   }
+  [[nodiscard]] float* norms_at(std::size_t index) const {
+    return norms == nullptr ? nullptr : norms + index;
+  }
 };
 
 // One thread's escape counting. It may hold unfinished pixels back until `drain`.

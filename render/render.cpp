@@ -20,7 +20,8 @@ std::uint32_t usual_band_rows(const Case& fine, int factor) {
   // A CPU's band stays in its cache, and a GPU's fills the device.
   const std::uint32_t pixels = fine.variant->program ? 1U << 23 : 1U << 17;
   // `fill` computes a band's edges, so its bands are tall.
-  const std::uint32_t tile_rows = fine.job.shortcuts.fill ? 120 : fine.cpu.interleave;
+  constexpr std::uint32_t kFillRows = 120;
+  const std::uint32_t tile_rows = fine.job.shortcuts.fill ? kFillRows : fine.cpu.interleave;
   const std::uint32_t unit = std::lcm(tile_rows, factor) / factor;
   const std::uint32_t rows = pixels / fine.job.view.width / factor;
   // A small picture is still cut up, so that all threads have work.

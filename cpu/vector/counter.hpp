@@ -78,14 +78,12 @@ class TileCounter final : public Counter {
         outermost.re.store(&tile_.points.re[tile_.slot(k)]);
         __builtin_prefetch(canvas.counts + corner + k * canvas.stride + kWidth);
       }
-      const GroupOutput output{canvas.counts + corner,
-                               canvas.norms == nullptr ? nullptr : canvas.norms + corner,
-                               canvas.stride};
+      const GroupOutput output{canvas.counts + corner, canvas.norms_at(corner), canvas.stride};
       if (solver_.solve(Formula::norm(outermost), near_bulbs, output) != TileEnd::stragglers)
         continue;
       MB_UNROLL
       for (int k = 0; k < K; ++k)
-        Counts<T>::from(corner + k * canvas.stride).store(&pixels_[tile_.slot(k)]);
+        Counts<T>::from(corner + k * canvas.stride).store(&tile_.pixels[tile_.slot(k)]);
       hand_over();
     }
   }
@@ -93,13 +91,13 @@ class TileCounter final : public Counter {
   // Neighbors of a cycle go straight to the pool, as the sieve looks for none.
   __attribute__((noinline)) void hand_over() {
     if (sieve_.is_young(tile_.n) && !solver_.saw_cycles()) {
-      sieve_.add(tile_, pixels_.data());
+      sieve_.add(tile_);
       return sieve_.work_off_surplus();
     }
     for (int k = 0; k < K; ++k) {
       for (std::uint32_t bits = tile_.running[k].bits(); bits != 0; bits &= bits - 1) {
         const std::size_t slot = tile_.slot(k) + std::countr_zero(bits);
-        pool_.add(tile_.z.get(slot), tile_.c.get(slot), tile_.n, pixels_[slot]);
+        pool_.add(tile_.z.get(slot), tile_.c.get(slot), tile_.n, tile_.pixels[slot]);
       }
     }
     pool_.work_off_surplus();
@@ -113,7 +111,7 @@ class TileCounter final : public Counter {
   MB_HOT void solve_loose() {
     for (std::size_t i = 0; i < kSize; ++i) {
       tile_.points.set(i, scene_.point(loose_[i].x, loose_[i].y));
-      pixels_[i] = canvas_.index(loose_[i].x, loose_[i].y);
+      tile_.pixels[i] = canvas_.index(loose_[i].x, loose_[i].y);
     }
     loose_size_ = 0;
     Lanes<T> farthest(0);
@@ -121,7 +119,7 @@ class TileCounter final : public Counter {
     for (int k = 0; k < K; ++k)
       farthest = maximum(farthest, Formula::norm(tile_.points.load(tile_.slot(k))));
     const TileEnd end = solver_.solve(farthest, near_bulbs_, loose_output_.for_canvas(canvas_));
-    loose_output_.scatter(pixels_.data(), kSize, canvas_);
+    loose_output_.scatter(tile_.pixels.data(), kSize, canvas_);
     if (end == TileEnd::stragglers) hand_over();
   }
 
@@ -129,8 +127,6 @@ class TileCounter final : public Counter {
   Canvas canvas_{};
   TilePolicy policy_;
   Tile<T, K> tile_;
-  alignas(
-      64) std::array<typename Counts<T>::Integer, kSize> pixels_{};  // the tile's, on the canvas
   Pool<Formula, T, K> pool_;
   Sieve<Formula, T, K> sieve_;
   TileSolver<Formula, T, K> solver_;

@@ -12,7 +12,7 @@ namespace mandelbench::cpu::MB_ISA {
 template <class Formula, class T, int K>
 struct Escapes {
   static constexpr std::size_t kGroup = K * kLanes<T>;
-  static constexpr std::size_t kTop = kPassSize<T, K> + kGroup + kLanes<T>;
+  static constexpr std::size_t kTop = pass_size(kGroup) + kGroup + kLanes<T>;
 
   // Filled downward from kTop, because a Partition leaves such lanes at the back.
   Orbits<T, kTop + kGroup> waiting;

@@ -94,8 +94,7 @@ class LongOrbits {
   const Scene<T> scene_;
   const TilePolicy policy_;
   Tile<T, K>& tile_;
-  const std::uint32_t longest_lead_ =
-      policy_.fixed_stretch != 0 ? 0 : std::min(kLongestLead, scene_.limit);
+  const std::uint32_t longest_lead_ = policy_.longest_lead(scene_.limit);
   std::uint32_t lead_ = 0;      // the count that the next tile will likely reach whole
   std::uint32_t expected_ = 0;  // how far the last tile got, if no lane of it escaped
 };

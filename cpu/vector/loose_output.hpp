@@ -16,8 +16,8 @@ struct LooseOutput {
   }
 
   void scatter(const typename Counts<T>::Integer* pixels, std::size_t size, Canvas canvas) const {
-    _Pragma("GCC unroll 4") for (std::size_t i = 0; i < size; ++i) canvas.counts[pixels[i]] =
-        counts[i];
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < size; ++i) canvas.counts[pixels[i]] = counts[i];
     if (canvas.norms == nullptr) return;
     for (std::size_t i = 0; i < size; ++i) canvas.norms[pixels[i]] = norms[i];
   }

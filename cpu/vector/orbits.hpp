@@ -34,9 +34,9 @@ struct Orbits {
 
 // How many orbits are stepped between two sortings: enough to share the bookkeeping, and still
 // within the L1 cache.
-template <class T, int K>
-inline constexpr std::size_t kPassSize = K* kLanes<T>* std::max<std::size_t>(2,
-                                                                             160 / (K * kLanes<T>));
+constexpr std::size_t pass_size(std::size_t group) {
+  return group * std::max<std::size_t>(2, 160 / group);
+}
 
 // How many steps an orbit has lately had left. A test costs a few steps and an escape one and a
 // half stretches, so the best stretch grows as the square root of this.

@@ -35,7 +35,7 @@ class Pool {
  private:
   using Integer = typename Counts<T>::Integer;
   static constexpr std::size_t kGroup = K * kLanes<T>;
-  static constexpr std::size_t kFull = kPassSize<T, K>;
+  static constexpr std::size_t kFull = pass_size(kGroup);
   static constexpr std::size_t kCapacity = kFull + kGroup;
   using Bits = std::array<std::uint64_t, (kCapacity + 63) / 64>;
 

@@ -19,8 +19,8 @@ class Sieve {
   // Any later, and too few passes would be left.
   static bool is_young(std::uint32_t n) { return n < kOldAge - kOldAge / 4; }
 
-  // Takes the tile's running orbits. `pixels` has each lane's place on the canvas.
-  MB_HOT void add(const Tile<T, K>& tile, const typename Counts<T>::Integer* pixels) {
+  // Takes the tile's running orbits.
+  MB_HOT void add(const Tile<T, K>& tile) {
     const Counts<T> n = Counts<T>::of(tile.n);
     std::size_t size = size_;
     MB_UNROLL
@@ -28,7 +28,7 @@ class Sieve {
       const Complex<Lanes<T>> z = tile.z.load(tile.slot(k));
       const Partition<T> sorted(tile.running[k]);
       running_.store(size, sorted(z), sorted(tile.c.load(tile.slot(k))), n,
-                     sorted(Counts<T>::load(pixels + tile.slot(k))));
+                     sorted(Counts<T>::load(&tile.pixels[tile.slot(k)])));
       size += sorted.chosen();
     }
     size_ = size;
@@ -52,7 +52,7 @@ class Sieve {
  private:
   static constexpr std::uint32_t kOldAge = 1024;
   static constexpr std::size_t kGroup = K * kLanes<T>;
-  static constexpr std::size_t kFull = kPassSize<T, K>;
+  static constexpr std::size_t kFull = pass_size(kGroup);
 
   // Steps the orbits from `first` on, which are whole groups. The last `padding` are no orbits.
   void pass(std::size_t first, std::size_t padding) {

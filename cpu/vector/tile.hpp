@@ -25,6 +25,8 @@ struct Tile {
   Array z;
   std::array<Mask<T>, K> running;
   std::uint32_t n = 0;
+  // Each lane's place on the canvas. Set only where it is needed: for loose pixels and stragglers.
+  alignas(64) std::array<typename Counts<T>::Integer, kSize> pixels{};
 };
 
 struct TilePolicy {
@@ -41,11 +43,14 @@ struct TilePolicy {
     return refill ? kStepsPerMove : kNever;
   }
 
+  // The highest count that a lead may aim for. A lead cannot be stopped, and a failed one is lost.
+  [[nodiscard]] std::uint32_t longest_lead(std::uint32_t limit) const {
+    constexpr std::uint32_t kLongestLead = 1024;
+    return fixed_stretch == 0 && may_defer ? std::min(kLongestLead, limit - 1) : 0;
+  }
+
   [[nodiscard]] bool stopped() const { return stop != nullptr && *stop; }
 };
-
-// A lead cannot be stopped, and a failed one is lost.
-inline constexpr std::uint32_t kLongestLead = 1024;
 
 // The first steps of a tile rarely see an escape if those of its neighbor did not, so they get one
 // test at their end. Returns the steps taken: none, and z is `start` again, if a lane escaped.

@@ -15,9 +15,6 @@ class TileSolver {
     if (!scene.julia || Formula::norm(scene.julia_c) <= scene.final_escape_norm) {
       deferrable_norm_ = std::min(scene.radius2, scene.final_escape_norm);
     }
-    if (policy.fixed_stretch == 0 && policy.may_defer) {
-      longest_even_count_ = std::min(scene.limit - 1, kLongestLead);
-    }
   }
 
   // `farthest` is, lane by lane, the highest norm of the tile's points.
@@ -39,7 +36,7 @@ class TileSolver {
     const std::uint32_t count = output.counts[0];
     const bool even = count == output.counts[(K - 1) * output.stride + kLanes<T> - 1] &&
                       count > 4 && end == TileEnd::finished;
-    even_lead_ = even && count <= longest_even_count_ ? count - 2 : 0;
+    even_lead_ = even && count <= longest_lead_ ? count - 2 : 0;
     return end;
   }
 
@@ -57,10 +54,11 @@ class TileSolver {
     if (scene_.shortcuts.derivative) {
       return test_every_step<Formula, true, true>(scene_, policy_, tile_, near_bulbs, output, 0);
     }
-    return output.norms != nullptr ? test_every_step<Formula, false, true>(scene_, policy_, tile_,
-                                                                           near_bulbs, output, lead)
-                                   : test_every_step<Formula, false, false>(
-                                         scene_, policy_, tile_, near_bulbs, output, lead);
+    if (output.norms != nullptr) {
+      return test_every_step<Formula, false, true>(scene_, policy_, tile_, near_bulbs, output,
+                                                   lead);
+    }
+    return test_every_step<Formula, false, false>(scene_, policy_, tile_, near_bulbs, output, lead);
   }
 
   const Scene<T>& scene_;
@@ -68,7 +66,7 @@ class TileSolver {
   Tile<T, K>& tile_;
   LongOrbits<Formula, T, K> long_orbits_;
   T deferrable_norm_ = -1;  // points up to this are inside, and their escapes are final
-  std::uint32_t longest_even_count_ = 0;
+  const std::uint32_t longest_lead_ = policy_.longest_lead(scene_.limit);
   std::uint32_t even_lead_ = 0;  // a little short of the last tile's count, if it had just one
   bool expect_long_ = false;     // as the last tile's orbits were
 };
