@@ -17,7 +17,7 @@ inline int parse_anything(const std::string& bytes) {
   const auto expand_if_small = [](const Selection& selection) {
     Selection all = selection;
     if (all.variants.empty()) all.variants = {"simd", "cuda"};
-    if (count_cases(catalog, all) > 32) return;
+    if (count_cases(catalog, all) > 200) return;
     for (const Case& item : expand(catalog, all)) {
       Devices none({[] { return gpu::GpuList(); }, nullptr});
       why_skipped(item, none);
