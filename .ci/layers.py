@@ -12,8 +12,8 @@ ROOT = Path(__file__).resolve().parent.parent
 # From the bottom up. A file may include from its own layer and from those before it.
 LAYERS = (
     "support/", "fractal/", "kernels/device/", "kernels/", "cpu/", "variants/", "harness/plan/",
-    "harness/results/", "harness/verify/", "harness/model/", "harness/run/", "render/",
-    "explorer/", "cli/",
+    "harness/results/", "harness/verify/", "harness/model/", "harness/run/",
+    "harness/benchmark/", "render/", "explorer/", "cli/",
 )  # fmt: skip
 MAX_FILES = 27
 GENERATED = ("report/figures", "results/")

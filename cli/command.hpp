@@ -65,6 +65,7 @@ inline constexpr std::size_t kAnyNumber = 1'000'000;
 
 Command list_command();
 Command run_command();
+Command benchmark_command();
 Command verify_command();
 Command model_command();
 Command tune_command();

@@ -19,11 +19,19 @@ bool spans_devices(const Json& comparisons) {
          !comparisons[0]["unmatched"].empty();
 }
 
+// With or without the sign.
+double percent(const Arguments& arguments, const char* flag, double absent) {
+  if (!arguments.has(flag)) return absent;
+  std::string text = normalized(arguments.text(flag));
+  if (text.ends_with('%')) text.pop_back();
+  return in_context(flag, [&] { return parse_real(text, 0, 1e6); });
+}
+
 int compare_files(const Arguments& arguments, const Environment& /*environment*/) {
   constexpr double kDefaultThresholdPercent = 10;
-  const double fail_percent = arguments.real("fail-if-slower", 0, 1e6, kDefaultThresholdPercent);
+  const double fail_percent = percent(arguments, "fail-if-slower", kDefaultThresholdPercent);
   const double threshold =
-      arguments.real("threshold", 0, 1e6, std::min(fail_percent, kDefaultThresholdPercent)) / 100;
+      percent(arguments, "threshold", std::min(fail_percent, kDefaultThresholdPercent)) / 100;
   const ResultFormat format =
       format_named(arguments.has("json") ? "json" : arguments.text("format", "table"));
   const bool gate = arguments.has("fail-if-slower");
@@ -51,12 +59,17 @@ int compare_files(const Arguments& arguments, const Environment& /*environment*/
                dump({{"comparisons", comparisons}, {"hardware", hardware}, {"best", best}}, 1));
   } else if (format == ResultFormat::csv) {
     fmt::print("{}", hardware_text(hardware, format));
+    for (const Json& comparison : comparisons) {
+      for (const std::string& line : context_lines(comparison))
+        fmt::print(stderr, "{}\n", printable(line));
+    }
   } else {
     for (const Json& comparison : comparisons)
       fmt::print("{}", comparison_text(comparison, format));
     if (arguments.has("baseline") || spans_devices(comparisons))
       fmt::print("{}", hardware_text(hardware, format));
     fmt::print("{}", best_text(best, format));
+    for (const Json& comparison : comparisons) fmt::print("{}", verdict_text(comparison, format));
   }
 
   int status = 0;
@@ -80,21 +93,22 @@ int compare_files(const Arguments& arguments, const Environment& /*environment*/
 }  // namespace
 
 Command compare_command() {
-  return {"compare",
-          "Compare runs with the first of them, and devices with each other",
-          "A.json [B.json ...]",
-          1,
-          kAnyNumber,
-          {{"baseline", "NAME",
-            "The device, label or file that the hardware table's ratios are to (the first)"},
-           {"format", "NAME", "How to print; csv has the hardware table only", "Options",
-            format_names()},
-           {"json", "", "The same as --format json"},
-           {"threshold", "PCT", "A smaller change counts as the same (10)"},
-           {"fail-if-slower", "PCT",
-            "Exit with status 1 if a case is slower by more than this, or lost its time"}},
-          false,
-          compare_files};
+  return {
+      "compare",
+      "Compare runs with the first of them, and devices with each other",
+      "A.json [B.json ...]",
+      1,
+      kAnyNumber,
+      {{"baseline", "NAME",
+        "The device, label or file that the hardware table's ratios are to (the first)"},
+       {"format", "NAME", "How to print; csv has the hardware table only", "Options",
+        format_names()},
+       {"json", "", "The same as --format json"},
+       {"threshold", "PCT", "A smaller change counts as the same (10)"},
+       {"fail-if-slower", "PCT",
+        "Exit with status 1 if a case is slower by more than this, is wrong, or lost its time"}},
+      false,
+      compare_files};
 }
 
 }  // namespace mandelbench::cli

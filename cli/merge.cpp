@@ -4,6 +4,7 @@
 
 #include "cli/command.hpp"
 #include "cli/output/export.hpp"
+#include "harness/results/provenance.hpp"
 #include "support/text.hpp"
 
 namespace mandelbench::cli {
@@ -15,9 +16,13 @@ int merge_files(const Arguments& arguments, const Environment& /*environment*/) 
   std::vector<ResultFile> parts = read_all_results(arguments.operands);
   Merged merged = merge_results(std::move(parts));
   merged.file.context = {{"command", arguments.command_line}};
-  write_results(out, merged.file);
+  write_results(out, merged.file, arguments.has("force"));
   fmt::print(is_standard_output(out) ? stderr : stdout, "{} records from {} runs in {}\n",
              merged.file.records.size(), merged.file.contexts.size(), out);
+  if (const std::set<std::string> builds = builds_in(merged.file); builds.size() > 1) {
+    fmt::print(stderr, "warning: the records are from {} builds, and each keeps its own: {}\n",
+               builds.size(), printable(joined({builds.begin(), builds.end()}, "; ")));
+  }
   for (const std::string& line : merged.duplicates)
     fmt::print(stderr, "duplicate, kept once: {}\n", printable(line));
   for (const std::string& line : merged.missing) fmt::print(stderr, "{}\n", printable(line));

@@ -64,7 +64,7 @@ int model_cases(const Arguments& arguments, const Environment& environment) {
         results.records.push_back(std::move(record));
     }
   }
-  if (arguments.has("out")) write_results(arguments.text("out"), results);
+  if (arguments.has("out")) write_results(arguments.text("out"), results, arguments.has("force"));
   if (!is_standard_output(arguments.text("out"))) {
     const Published published;
     print_results(results.records, published);

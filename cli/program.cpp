@@ -10,8 +10,10 @@
 #include <cstdio>
 
 #include "cli/command.hpp"
+#include "harness/benchmark/library_run.hpp"
 #include "harness/run/context.hpp"
 #include "support/json.hpp"
+#include "support/process.hpp"
 #include "support/text.hpp"
 
 namespace mandelbench {
@@ -24,7 +26,7 @@ std::string overview(const std::vector<Command>& commands) {
   std::string text =
       "Verifies, times and compares Mandelbrot kernels.\nUsage: mandelbench COMMAND [--help]\n\n";
   for (const Command& command : commands)
-    text += fmt::format("  {:<9}{}\n", command.name, command.summary);
+    text += fmt::format("  {:<11}{}\n", command.name, command.summary);
   return text;
 }
 
@@ -76,9 +78,11 @@ std::optional<cli::Arguments> parse(const Command& command, std::span<const std:
         flag.choices.empty() ? flag.help : flag.help + ": " + joined(flag.choices, ", ");
     const auto keep = [&](const std::string& value) { arguments.flags[flag.name] = value; };
     if (flag.value_name.empty()) {
-      app.add_flag_callback(
-             "--" + flag.name, [keep] { keep(""); }, help)
-          ->group(flag.group);
+      // Google Benchmark's switches take =false, which must override its environment variable.
+      const auto set = [&, keep](std::int64_t on) {
+        if (on > 0 || flag.name.starts_with("benchmark_")) keep(on > 0 ? "" : "false");
+      };
+      app.add_flag_function("--" + flag.name, set, help)->group(flag.group);
     } else {
       app.add_option_function<std::string>(flag.name == "out" ? "-o,--out" : "--" + flag.name, keep,
                                            help)
@@ -139,9 +143,11 @@ int run_program(int argc, const char* const* argv, const Catalog& catalog,
                 const DeviceSource& devices) {
   // Past a limit on file size, a write should fail and be cleaned up after, not kill the program.
   std::signal(SIGXFSZ, SIG_IGN);
+  reserve_standard_streams();
+  reveal_library_environment();
   try {
     const int status = dispatch({argv + 1, argv + argc}, {catalog, devices});
-    if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write to standard output");
+    finish_standard_output();
     return status;
   } catch (const InputError& error) {
     fmt::print(stderr, "mandelbench: {}\n", error.what());

@@ -4,6 +4,8 @@
 
 #include "cli/command.hpp"
 #include "cli/interruption.hpp"
+#include "cli/output/export.hpp"
+#include "render/own_picture.hpp"
 #include "render/picture_case.hpp"
 #include "support/limits.hpp"
 #include "support/progress.hpp"
@@ -34,7 +36,7 @@ void warn_of_idle_flags(const Arguments& arguments, const Case& item) {
 int render_picture(const Arguments& arguments, const Environment& environment) {
   const std::string saved = arguments.text("save-location");
   const std::string out = saved.empty() ? arguments.required("out") : arguments.text("out");
-  if (!saved.empty() && !lowercase(saved).ends_with(".json"))
+  if (!saved.empty() && !is_standard_output(saved) && !lowercase(saved).ends_with(".json"))
     throw InputError("--save-location needs a .json file");
   Progress progress;
   const RenderOptions options{
@@ -47,8 +49,17 @@ int render_picture(const Arguments& arguments, const Environment& environment) {
   Case item = picture_case(environment.catalog, selection, devices);
   warn_of_idle_flags(arguments, item);
   warn(precision_warning(item));
+  const auto claim = [&](const std::string& file, bool (*is_own)(const std::filesystem::path&)) {
+    if (file.empty() || is_standard_output(file)) return;
+    check_output(file, true);
+    if (arguments.has("force") || is_absent_or_empty(file) || is_own(file)) return;
+    throw InputError(file +
+                     " is not a file that render wrote; choose another name, or give --force");
+  };
+  claim(out, is_own_picture);
+  claim(saved, is_own_location);
   const std::atomic<bool>& interrupted = watch_for_interruption();
-  if (!saved.empty()) write_atomically(saved, location_json(item));
+  if (!saved.empty()) write_output(saved, location_json(item));
   if (out.empty()) return 0;
   if (const std::string note = method_note(selection, item); !note.empty())
     fmt::print(stderr, "note: {}\n", note);
@@ -79,6 +90,7 @@ Command render_command() {
       {{"out", "FILE", "The picture: .png, .jpg, .bmp, .ppm, .pgm, .pbm, or .npy for the counts"},
        {"quality", "N", "Of a JPEG, from 1 to 100 (90)"},
        {"save-location", "FILE", "Write the view and its coloring as JSON"},
+       {"force", "", "Replace a file that render did not write"},
        {"band-rows", "N", "Rows computed at a time"}},
       true,
       render_picture};

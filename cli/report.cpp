@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "cli/interruption.hpp"
 #include "cli/output/python.hpp"
 #include "cli/output/report_input.hpp"
 #include "harness/results/merge.hpp"
@@ -18,28 +19,41 @@ int write_report(const Arguments& arguments, const Environment& environment) {
   create_directories(out, error);
   if (error)
     throw InputError(fmt::format("cannot make the folder {}: {}", out.string(), error.message()));
-  check_output(out / "index.html", true);
+  // Python, which writes these, knows which of them are its own.
+  for (const char* name : {"index.html", "report.md", "hardware.md", "results.csv"})
+    check_output(out / name, true);
 
   ResultFile all = concatenate(std::move(parts));
-  const ScratchFolder scratch;
   add_case_rows(all);
   add_predictions(all, environment.catalog);
-  all.context = {{"thumbnails", thumbnails(all, environment.catalog, scratch.path())},
-                 {"catalog", to_json(environment.catalog)},
+  all.context = {{"catalog", to_json(environment.catalog)},
                  {"idle_maps", idle_maps(all, environment.catalog)}};
+  // From here on there is something to clean up.
+  const std::atomic<bool>& interrupted = watch_for_interruption();
+  const ScratchFolder scratch;
+  all.context["thumbnails"] = thumbnails(all, environment.catalog, scratch.path(), &interrupted);
   add_published(all);
   const std::filesystem::path input = scratch.path() / "results.json";
   write_atomically(input, results_text(all));
-  return run_plots(python, scratch, {"--report", "--out=" + out.string(), input});
+  std::vector<std::string> words{"--report", "--out=" + out.string(), input};
+  if (arguments.has("force")) words.emplace_back("--force");
+  const int status = interrupted ? 0 : run_plots(python, scratch, words, &interrupted);
+  if (interrupted) return interrupted_status();
+  return status > 2 ? 1 : status;
 }
 
 }  // namespace
 
 Command report_command() {
-  return {"report",     "Write an HTML page, Markdown, figures and CSV from result files",
-          "F.json ...", 1,
-          kAnyNumber,   {{"out", "DIR", "The folder to write to"}},
-          false,        write_report};
+  return {"report",
+          "Write an HTML page, Markdown, figures and CSV from result files",
+          "F.json ...",
+          1,
+          kAnyNumber,
+          {{"out", "DIR", "The folder to write to"},
+           {"force", "", "Replace files that are not those of an earlier report"}},
+          false,
+          write_report};
 }
 
 }  // namespace mandelbench::cli

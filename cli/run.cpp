@@ -4,12 +4,20 @@
 #include "cli/output/export.hpp"
 #include "cli/output/result_table.hpp"
 #include "cli/sweep_arguments.hpp"
+#include "cli/sweep_output.hpp"
 #include "harness/results/benchmark_format.hpp"
 #include "support/atomic_file.hpp"
 #include "support/input_error.hpp"
 
 namespace mandelbench::cli {
 namespace {
+
+bool name_one_file(const std::string& a, const std::string& b) {
+  if (is_standard_output(a) || is_standard_output(b))
+    return is_standard_output(a) && is_standard_output(b);
+  return !b.empty() &&
+         weakly_canonical(absolute(link_target(a))) == weakly_canonical(absolute(link_target(b)));
+}
 
 int run_cases(const Arguments& arguments, const Environment& environment) {
   SweepOptions options = sweep_options(arguments);
@@ -22,32 +30,22 @@ int run_cases(const Arguments& arguments, const Environment& environment) {
     return 0;
   }
   const std::string benchmark_out = arguments.text("benchmark_out");
+  const bool replaces_benchmark_out =
+      options.force || (options.resume && is_own_benchmark_file(benchmark_out));
   if (!benchmark_out.empty()) {
-    if (weakly_canonical(std::filesystem::absolute(benchmark_out)) ==
-        (options.out.empty() ? "" : weakly_canonical(absolute(options.out)))) {
+    if (name_one_file(benchmark_out, options.out))
       throw InputError("--out and --benchmark_out name the same file");
-    }
-    check_output(benchmark_out, options.force || options.resume);
+    check_destination(benchmark_out, replaces_benchmark_out);
   }
-
-  // Only JSON can be resumed, so the other formats keep a JSON file until the sweep is complete.
-  const std::string out = arguments.text("out");
-  const bool converted = format_for(out) != ResultFormat::json;
-  if (is_standard_output(out)) {
-    if (options.resume) throw InputError("--resume needs --out with a file, not standard output");
-    options.out.clear();
-  } else if (converted) {
-    options.out += ".partial";
-    check_output(out, options.force || (options.resume && exists(options.out)));
-  }
-
+  const SweepOutput output(options);
   const std::atomic<bool>& interrupted = watch_for_interruption();
   const ResultFile results = run_sweep(sweep, options, environment.devices, interrupted);
+  output.finish(results, !interrupted);
+  if (!output.takes_standard_output() && !is_standard_output(benchmark_out))
+    print_results(results.records, Published());
   if (!benchmark_out.empty())
-    write_atomically(benchmark_out, dump(to_benchmark_format(results), 1));
-  if (converted || is_standard_output(out)) write_results(out, results);
-  if (converted && !interrupted) remove(options.out);
-  if (!is_standard_output(out)) print_results(results.records, Published());
+    write_output(benchmark_out, dump(to_benchmark_format(results), 1) + "\n",
+                 replaces_benchmark_out);
   print_skipped(results.records);
   if (interrupted) {
     fmt::print(stderr, "interrupted after {} of {} cases{}\n", results.records.size(),
@@ -64,12 +62,13 @@ Command run_command() {
   std::vector<Flag> flags{
       {"out", "FILE", "Write the results: JSON, .csv, .md, or - for standard output"},
       {"resume", "", "Run only what that file lacks"},
+      {"retry", "", "With --resume, also the cases that failed or timed out"},
       {"force", "", "Replace existing files"},
       {"repetitions", "N", "Samples per case (20)"},
       {"budget", "SECONDS", "Take fewer samples where they would need longer than this (10)"},
       {"shard", "I/N", "Run only the I-th of N parts of even cost, from 1"},
       {"label", "TEXT", "A name for this machine or run, for comparisons and reports"},
-      {"benchmark_out", "FILE", "Also write Google Benchmark's JSON format"}};
+      {"benchmark_out", "FILE", "Also write Google Benchmark's JSON format; - is standard output"}};
   for (const Flag& flag : checking_flags()) flags.push_back(flag);
   return {"run",
           "Verify and time the cases of a study or of the axes",

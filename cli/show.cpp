@@ -1,9 +1,12 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <limits>
 
 #include "cli/command.hpp"
 #include "cli/output/export.hpp"
 #include "harness/results/merge.hpp"
+#include "harness/results/provenance.hpp"
 #include "harness/results/record.hpp"
 #include "support/text.hpp"
 
@@ -26,7 +29,9 @@ int show_files(const Arguments& arguments, const Environment& /*environment*/) {
                               : std::numeric_limits<double>::infinity();
     });
   }
-  write_output(out, results_as(file, format));
+  write_output(out, results_as(file, format), arguments.has("force"));
+  for (const std::string& warning : stored_warnings(file))
+    fmt::print(stderr, "the run warned: {}\n", printable(warning));
   return 0;
 }
 

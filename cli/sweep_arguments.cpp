@@ -39,11 +39,13 @@ SweepOptions sweep_options(const Arguments& arguments) {
                        .resume = arguments.has("resume"),
                        .force = arguments.has("force"),
                        .label = arguments.text("label"),
-                       .command = arguments.command_line};
+                       .command = arguments.command_line,
+                       .retry = arguments.has("retry")};
   options.timeout_s = arguments.real("timeout", 1e-3, 1e7, options.timeout_s);
   options.shard = in_context("shard", [&] { return parse_shard(arguments.text("shard", "1/1")); });
   if (options.resume && options.out.empty())
     throw InputError("--resume needs --out, the file to go on with");
+  if (options.retry && !options.resume) throw InputError("--retry needs --resume");
   if (options.resume && options.force)
     throw InputError("--resume keeps the file and --force replaces it; give one");
   return options;

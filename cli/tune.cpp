@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "cli/interruption.hpp"
-#include "cli/output/export.hpp"
 #include "cli/output/result_table.hpp"
 #include "cli/sweep_arguments.hpp"
+#include "cli/sweep_output.hpp"
 #include "harness/results/record.hpp"
 #include "harness/run/supervisor.hpp"
 #include "harness/run/tuner.hpp"
@@ -62,9 +62,17 @@ std::string winning_flags(const Json& record) {
 
 void print_winner(const Tuned& tuned) {
   if (tuned.finalists.empty()) return;
-  print_results(tuned.finalists, Published());
-  const Json& winner = tuned.finalists[0];
-  fmt::print("tried {} of {} cases\nwinner: {}\n", tuned.tried, tuned.cases, winning_flags(winner));
+  fmt::print("{}tried {} of {} cases{}\n",
+             results_table(tuned.finalists, Published(), TextStyle::plain, false), tuned.tried,
+             tuned.cases, tuned.cut_by_budget ? ", and then the budget ended the search" : "");
+  if (!tuned.tied.empty()) {
+    std::vector<std::string> rows{"1"};
+    for (const std::size_t i : tuned.tied) rows.push_back(std::to_string(i + 1));
+    fmt::print("tie: {} cannot tell rows {} apart, so any of them will do\n",
+               tuned.finalists[0]["source"] == "modelled" ? "the model" : "the samples",
+               joined(rows, ", "));
+  }
+  fmt::print("winner: {}\n", winning_flags(tuned.finalists[0]));
 }
 
 int tune_cases(const Arguments& arguments, const Environment& environment) {
@@ -82,24 +90,17 @@ int tune_cases(const Arguments& arguments, const Environment& environment) {
     print_cases(sweep);
     return 0;
   }
-  const std::string out = arguments.text("out");
-  const bool at_the_end = is_standard_output(out) || format_for(out) != ResultFormat::json;
-  if (at_the_end) {
-    if (options.sweep.resume) throw InputError("--resume needs --out with a JSON file");
-    check_destination(out, options.sweep.force);
-    options.sweep.out.clear();
-  }
-
+  const SweepOutput output(options.sweep);
   const std::atomic<bool>& interrupted = watch_for_interruption();
   const TuneResult result = tune(sweep, options, environment.devices, interrupted);
-  if (at_the_end) write_results(out, result.file);
+  output.finish(result.file, !interrupted);
   print_skipped(result.file.records);
   if (interrupted) {
     fmt::print(stderr, "interrupted{}\n",
                options.sweep.out.empty() ? "" : "; add --resume to go on");
     return interrupted_status();
   }
-  if (!is_standard_output(out)) {
+  if (!output.takes_standard_output()) {
     std::vector<Json> faulty;
     std::ranges::copy_if(result.file.records, std::back_inserter(faulty), [](const Json& record) {
       return record["status"] != "ok" && record["status"] != "skipped";
@@ -120,6 +121,7 @@ Command tune_command() {
       {"out", "FILE",
        "Write the records of the cases tried: JSON, .csv, .md, or - for standard output"},
       {"resume", "", "Go on from the records in that file"},
+      {"retry", "", "With --resume, try again the cases that failed or timed out"},
       {"force", "", "Replace an existing file"},
       {"label", "TEXT", "A name for this machine or run, for comparisons and reports"}};
   for (const Flag& flag : checking_flags()) flags.push_back(flag);

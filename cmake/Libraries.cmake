@@ -1,6 +1,6 @@
 # The libraries: the oldest version that serves, its Debian package, and the release that is built
 # where the system has none. HEADERS is a folder to copy, and where under include/ it goes.
-set(MB_LIBRARIES fmt nlohmann_json CLI11 tomlplusplus hwy TBB ZLIB PNG JPEG GMP MPFR)
+set(MB_LIBRARIES fmt nlohmann_json benchmark CLI11 tomlplusplus hwy TBB ZLIB PNG JPEG GMP MPFR)
 set(MB_TEST_LIBRARIES GTest rapidcheck)
 
 macro(mb_describe name)
@@ -16,6 +16,10 @@ mb_describe(nlohmann_json AT_LEAST 3.11 DEBIAN nlohmann-json3-dev
   URL ${github}/nlohmann/json/archive/refs/tags/v3.11.3.tar.gz
   SHA256 0d8ef5af7f9794e3263480193c491549b2ba6cc74bb018906202ada498a79406
   CMAKE -DJSON_BuildTests=OFF)
+mb_describe(benchmark AT_LEAST 1.7 DEBIAN libbenchmark-dev
+  URL ${github}/google/benchmark/archive/refs/tags/v1.9.1.tar.gz
+  SHA256 32131c08ee31eeff2c8968d7e874f3cb648034377dfc32a4c377fa8796d84981
+  CMAKE -DBENCHMARK_ENABLE_TESTING=OFF -DBENCHMARK_ENABLE_WERROR=OFF -DBENCHMARK_INSTALL_DOCS=OFF)
 mb_describe(CLI11 AT_LEAST 2.1 DEBIAN libcli11-dev
   URL ${github}/CLIUtils/CLI11/archive/refs/tags/v2.4.1.tar.gz
   SHA256 73b7ec52261ce8fe980a29df6b4ceb66243bb0b779451dbd3d014cfec9fdbb58

@@ -36,6 +36,22 @@ std::int64_t decimal_exponent(const std::string& decimal) {
          static_cast<std::int64_t>(first) - (first < point ? 1 : 0);
 }
 
+std::string canonical_decimal(const std::string& decimal) {
+  constexpr std::int64_t kMaxZeros = 20;
+  std::string digits = digits_of(decimal);
+  std::erase_if(digits, [](char c) { return c < '0' || c > '9'; });
+  digits.erase(0, digits.find_first_not_of('0'));
+  digits.erase(digits.find_last_not_of('0') + 1);
+  if (digits.empty()) return "0";
+  const std::int64_t exponent = decimal_exponent(decimal);
+  const bool scientific = std::abs(exponent) > kMaxZeros;
+  const std::size_t whole = scientific || exponent < 0 ? 1 : exponent + 1;
+  if (!scientific && exponent < 0) digits.insert(0, -exponent, '0');
+  digits.size() > whole ? void(digits.insert(whole, ".")) : digits.resize(whole, '0');
+  return (decimal.starts_with('-') ? "-" : "") + digits +
+         (scientific ? "e" + std::to_string(exponent) : "");
+}
+
 double to_double(const std::string& decimal, std::int64_t decades) {
   return to_double(digits_of(decimal) + "e" + std::to_string(written_exponent(decimal) + decades));
 }

@@ -1,4 +1,4 @@
-mb_library(harness UNTIMED LINK mandelbench_variants)
+mb_library(harness UNTIMED LINK mandelbench_variants benchmark::benchmark)
 # The second opinion covers every pixel of large pictures, so the compiler has to vectorize it.
 set_source_files_properties(
   verify/second_opinion.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON

@@ -61,6 +61,7 @@ std::unique_ptr<ImageWriter> png_writer(const ImageSpec& spec, AtomicFile& file)
 std::unique_ptr<ImageWriter> jpeg_writer(const ImageSpec& spec, AtomicFile& file);
 // BMP, the Netpbm formats and NPY: a header, then the rows as they are.
 std::unique_ptr<ImageWriter> raw_writer(const ImageSpec& spec, AtomicFile& file);
+std::string raw_header(const ImageSpec& spec);
 std::unique_ptr<ImageWriter> make_writer(const ImageSpec& spec, AtomicFile& file);
 
 }  // namespace mandelbench

@@ -38,21 +38,11 @@ std::string npy_header(const ImageSpec& spec) {
          fmt::format("{:<{}}\n", dictionary, kDictionaryBytes - 1);
 }
 
-std::string header_of(const ImageSpec& spec) {
-  switch (spec.format) {
-    case Format::bmp: return bmp_header(spec);
-    case Format::npy: return npy_header(spec);
-    case Format::pbm: return fmt::format("P4\n{} {}\n", spec.width, spec.height);
-    case Format::pgm: return fmt::format("P5\n{} {}\n255\n", spec.width, spec.height);
-    default: return fmt::format("P6\n{} {}\n255\n", spec.width, spec.height);
-  }
-}
-
 class RawWriter final : public ImageWriter {
  public:
   RawWriter(const ImageSpec& spec, AtomicFile& file)
-      : spec_(spec), file_(file), header_bytes_(header_of(spec).size()) {
-    file.write(header_of(spec));
+      : spec_(spec), file_(file), header_bytes_(raw_header(spec).size()) {
+    file.write(raw_header(spec));
   }
 
   void write(Rows rows, const std::uint8_t* bytes) override {
@@ -75,6 +65,16 @@ class RawWriter final : public ImageWriter {
 };
 
 }  // namespace
+
+std::string raw_header(const ImageSpec& spec) {
+  switch (spec.format) {
+    case Format::bmp: return bmp_header(spec);
+    case Format::npy: return npy_header(spec);
+    case Format::pbm: return fmt::format("P4\n{} {}\n", spec.width, spec.height);
+    case Format::pgm: return fmt::format("P5\n{} {}\n255\n", spec.width, spec.height);
+    default: return fmt::format("P6\n{} {}\n255\n", spec.width, spec.height);
+  }
+}
 
 std::unique_ptr<ImageWriter> raw_writer(const ImageSpec& spec, AtomicFile& file) {
   return std::make_unique<RawWriter>(spec, file);

@@ -1,5 +1,6 @@
 #include "support/atomic_file.hpp"
 
+#include <fcntl.h>
 #include <fmt/format.h>
 #include <unistd.h>
 
@@ -11,11 +12,38 @@
 
 namespace mandelbench {
 
-AtomicFile::AtomicFile(const std::filesystem::path& path) : path_(path) {
-  namespace fs = std::filesystem;
+namespace fs = std::filesystem;
+
+fs::path link_target(fs::path path) {
+  constexpr int kMaxLinks = 40;
   std::error_code absent;
-  // A link keeps pointing at the file, which is what gets replaced.
-  if (fs::is_symlink(path, absent) && fs::exists(path, absent)) path_ = fs::canonical(path);
+  for (int i = 0; i < kMaxLinks && is_symlink(path, absent); ++i)
+    path = path.parent_path() / read_symlink(path);
+  return path;
+}
+
+fs::path journal_of(const fs::path& path) { return link_target(path) += ".journal"; }
+fs::path partial_of(const fs::path& path) { return link_target(path) += ".partial"; }
+
+bool is_absent_or_empty(const fs::path& path) {
+  std::error_code absent;
+  return file_size(path, absent) == 0 || absent;
+}
+
+static bool is_locked(const fs::path& path) {
+  const int file = open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+  if (file < 0) return false;
+  struct flock lock {
+    .l_type = F_WRLCK
+  };
+  const bool locked = fcntl(file, F_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
+  close(file);
+  return locked;
+}
+
+// A link keeps pointing at the file, which is what gets replaced.
+AtomicFile::AtomicFile(const fs::path& path) : path_(link_target(path)) {
+  std::error_code absent;
   const fs::file_status old = fs::status(path_, absent);
   if (!path_.has_filename() || (fs::exists(old) && !fs::is_regular_file(old))) {
     throw InputError(fmt::format("cannot write {}: it is not a regular file", path.string()));
@@ -62,6 +90,8 @@ void write_atomically(const std::filesystem::path& path, std::string_view text) 
 
 void check_output(const std::filesystem::path& path, bool overwrite, const char* remedies) {
   const AtomicFile trial(path);
+  if (is_locked(path) || is_locked(journal_of(path)) || is_locked(journal_of(partial_of(path))))
+    throw InputError(fmt::format("another run is writing {}", path.string()));
   if (!overwrite && exists(path)) {
     throw InputError(
         fmt::format("{} exists; choose another name, or give {}", path.string(), remedies));

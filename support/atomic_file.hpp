@@ -35,7 +35,20 @@ class AtomicFile {
 
 void write_atomically(const std::filesystem::path& path, std::string_view text);
 
-// Throws InputError if the file exists and `overwrite` is not set, or if it cannot be written.
+// Where a write to `path` lands: past every symbolic link, even one to a file that is not there
+// yet.
+std::filesystem::path link_target(std::filesystem::path path);
+
+// A sweep keeps these beside its file: a journal, which it holds locked, and for a format that
+// cannot be resumed a JSON file, which has a journal in turn.
+std::filesystem::path journal_of(const std::filesystem::path& path);
+std::filesystem::path partial_of(const std::filesystem::path& path);
+
+// Whether a write to `path` would lose nothing.
+bool is_absent_or_empty(const std::filesystem::path& path);
+
+// Throws InputError if the file exists and `overwrite` is not set, if it cannot be written, or if a
+// running sweep writes it. The sweep itself must not ask, because that would drop its lock.
 void check_output(const std::filesystem::path& path, bool overwrite,
                   const char* remedies = "--force");
 

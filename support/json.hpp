@@ -19,4 +19,10 @@ inline std::string plain_text(const Json& json) {
   return json.is_string() ? json.get<std::string>() : dump(json);
 }
 
+// The same for the value at a pointer such as "/machine/cpu". Empty if there is none.
+inline std::string text_at(const Json& json, const char* pointer) {
+  const Json::json_pointer path(pointer);
+  return json.contains(path) && !json[path].is_null() ? plain_text(json[path]) : "";
+}
+
 }  // namespace mandelbench

@@ -40,7 +40,9 @@ class Program:
             stdout=quiet,
             stderr=quiet,
             # A shell's background job ignores Ctrl-C, and so would a program that has just begun.
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            preexec_fn=lambda: [
+                signal.signal(n, signal.SIG_DFL) for n in (signal.SIGINT, signal.SIGHUP)
+            ],
             **options,
         )
 

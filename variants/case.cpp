@@ -2,7 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <charconv>
+
 #include "fractal/decimal.hpp"
+#include "support/text.hpp"
 #include "variants/variant.hpp"
 
 namespace mandelbench {
@@ -11,6 +14,21 @@ std::string to_text(const Value& value) {
   if (const auto* integer = std::get_if<std::int64_t>(&value)) return std::to_string(*integer);
   if (const auto* real = std::get_if<double>(&value)) return to_decimal(*real);
   return std::get<std::string>(value);
+}
+
+std::string canonical_text(const Value& value) {
+  std::string text = to_text(value);
+  if (!std::holds_alternative<std::string>(value) ||
+      text.find_first_not_of("+-.,0123456789eE") != std::string::npos)
+    return text;
+  std::vector<std::string> numbers = split(text, ',');
+  for (std::string& number : numbers) {
+    double ignored = 0;
+    const char* end = number.data() + number.size();
+    if (number.empty() || std::from_chars(number.data(), end, ignored).ptr != end) return text;
+    number = canonical_decimal(number);
+  }
+  return joined(numbers, ",");
 }
 
 Value span_value(const View& view, double length) {

@@ -14,6 +14,8 @@ struct Variant;
 
 // As it would be typed after a flag.
 std::string to_text(const Value& value);
+// The same, with each number in a text such as "-0.50,0" in its one spelling.
+std::string canonical_text(const Value& value);
 // A length in the view's unit as flags and files have it: text if it is too small for a double.
 Value span_value(const View& view, double length);
 

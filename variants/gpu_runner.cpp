@@ -19,6 +19,9 @@ class GpuRunner final : public Runner {
   std::optional<gpu::DeviceTimes> compute(Rows rows, void* pixels) override {
     return run_.compute(rows, pixels);
   }
+  std::optional<gpu::DeviceTimes> compute_in_place(Rows rows, void* /*pixels*/) override {
+    return run_.compute(rows, nullptr);
+  }
   double ceiling_per_s(double steps) override { return run_.ceiling_per_s(steps); }
   void poison(std::optional<std::uint8_t> value) override { run_.poison(value); }
   std::string stray_store() override { return run_.stray_store(); }

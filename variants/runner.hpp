@@ -40,6 +40,10 @@ class Runner {
 
   // A store outside any buffer that `poison` fills. Empty if there was none.
   virtual std::string stray_store() { return {}; }
+  // As `compute`, but a device may keep the pixels and spare the copy.
+  virtual std::optional<gpu::DeviceTimes> compute_in_place(Rows rows, void* pixels) {
+    return compute(rows, pixels);
+  }
 };
 
 }  // namespace mandelbench

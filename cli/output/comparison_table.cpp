@@ -6,6 +6,7 @@
 #include <map>
 
 #include "cli/output/result_table.hpp"
+#include "harness/results/compare.hpp"
 #include "harness/results/record.hpp"
 #include "support/csv.hpp"
 #include "support/text.hpp"
@@ -100,21 +101,24 @@ std::string comparison_text(const Json& comparison, ResultFormat format) {
   std::string text;
   const auto say = [&](const std::string& line) { text += line_text(line, style_of(format)); };
   say(other + " against " + base);
+  for (const std::string& line : context_lines(comparison)) say(line);
   const std::vector<std::string> params = telling_params(comparison["pairs"]);
   Cells rows{{"variant", "view", "parameters", "base", "other", "ratio", "interval", "of fastest",
               "drift-free", "interval", "CPU time", "confidence", "verdict", "base device",
               "other device"}};
-  std::map<std::string, int> verdicts;
   std::set<std::string> sources;
   for (const Json& pair : comparison["pairs"]) {
-    ++verdicts[pair["verdict"]];
     sources.insert({plain_text(pair["base_source"]), plain_text(pair["other_source"])});
     rows.push_back(pair_cells(pair, params[rows.size() - 1]));
   }
   if (rows.size() > 1) text += table_text(rows, style_of(format));
   for (const Json& row : comparison["unmatched"]) {
-    say(fmt::format("only in {}: {} on {}", row["only_in"] == "base" ? base : other,
-                    plain_text(row["case"]), plain_text(row["device"])));
+    const std::string outcome =
+        row["status"] == "ok"
+            ? ""
+            : fmt::format(" ({}: {})", plain_text(row["status"]), plain_text(row["reason"]));
+    say(fmt::format("only in {}: {} on {}{}", row["only_in"] == "base" ? base : other,
+                    plain_text(row["case"]), plain_text(row["device"]), outcome));
   }
   int both_skipped = 0;
   for (const Json& row : comparison["not_timed"]) {
@@ -127,15 +131,50 @@ std::string comparison_text(const Json& comparison, ResultFormat format) {
                     plain_text(row["other_device"]), plain_text(row["case"])));
   }
   if (both_skipped > 0) say(fmt::format("not compared: {} cases that both skipped", both_skipped));
-  if (comparison["geometric_mean"].is_null()) {
-    say("no case has a time in both");
-  } else {
-    say(fmt::format("geometric mean of {} ratios{}: {}; {} faster, {} slower, {} same, {} unclear",
-                    rows.size() - 1, sources.size() > 1 ? ", of mixed sources" : "",
-                    ratio_text(comparison["geometric_mean"]), verdicts["faster"],
-                    verdicts["slower"], verdicts["same"], verdicts["unclear"]));
+  if (!comparison["geometric_mean"].is_null()) {
+    const Json& drift_free = comparison["drift_free_geometric_mean"];
+    say(fmt::format(
+        "geometric mean of {} ratios{}: {}{}", rows.size() - 1,
+        sources.size() > 1 ? ", of mixed sources" : "", ratio_text(comparison["geometric_mean"]),
+        drift_free.is_null() ? ""
+                             : "; with the machine's drift taken out: " + ratio_text(drift_free)));
   }
   return text + "\n";
+}
+
+std::vector<std::string> context_lines(const Json& comparison) {
+  std::vector<std::string> lines;
+  for (const Json& row : comparison["context_differences"]) {
+    lines.push_back(fmt::format("{} differs: {}, then {}", plain_text(row["field"]),
+                                plain_text(row["base"]), plain_text(row["other"])));
+  }
+  for (const std::string side : {"base", "other"}) {
+    for (const Json& warning : comparison[side + "_warnings"])
+      lines.push_back(plain_text(comparison[side]) + " warned: " + plain_text(warning));
+  }
+  return lines;
+}
+
+std::string verdict_text(const Json& comparison, ResultFormat format) {
+  std::map<std::string, Json> pairs;
+  for (const Json& pair : comparison["pairs"]) pairs[pair["verdict"]].push_back(pair);
+  std::vector<std::string> findings;
+  if (const std::size_t count = faults(comparison).size(); count > 0)
+    findings.push_back(fmt::format("wrong or failed in {} case{}", count, count == 1 ? "" : "s"));
+  // Only a change that got its verdict is given a size.
+  for (const char* change : {"slower", "faster"}) {
+    if (pairs[change].empty()) continue;
+    findings.push_back(fmt::format("{} in {} of {}, at {} times the time", change,
+                                   pairs[change].size(), comparison["pairs"].size(),
+                                   ratio_text(geometric_mean(pairs[change], "ratio"))));
+  }
+  if (comparison["pairs"].empty()) findings.emplace_back("no case has a time in both");
+  if (findings.empty()) findings.emplace_back("no change is shown");
+  return line_text(
+      fmt::format("{}: {}; {} faster, {} slower, {} same, {} unclear",
+                  plain_text(comparison["other"]), joined(findings, "; "), pairs["faster"].size(),
+                  pairs["slower"].size(), pairs["same"].size(), pairs["unclear"].size()),
+      style_of(format));
 }
 
 std::string hardware_text(const Json& tables, ResultFormat format) {

@@ -6,6 +6,10 @@
 namespace mandelbench::cli {
 
 std::string comparison_text(const Json& comparison, ResultFormat format);
+// How the two files' builds and machines differ, and what their runs warned of.
+std::vector<std::string> context_lines(const Json& comparison);
+// The outcome on one line.
+std::string verdict_text(const Json& comparison, ResultFormat format);
 std::string hardware_text(const Json& tables, ResultFormat format);
 // Empty unless there are two devices.
 std::string best_text(const std::vector<Json>& best, ResultFormat format);

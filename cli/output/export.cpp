@@ -5,16 +5,12 @@
 #include <map>
 
 #include "cli/output/result_table.hpp"
+#include "harness/results/provenance.hpp"
 #include "support/csv.hpp"
 #include "support/text.hpp"
 
 namespace mandelbench::cli {
 namespace {
-
-std::string text_at(const Json& json, const char* pointer) {
-  const Json::json_pointer path(pointer);
-  return json.contains(path) ? plain_text(json[path]) : "";
-}
 
 // The same columns as the report's CSV.
 Json flattened(const Json& record, const Json& context) {
@@ -59,8 +55,10 @@ std::string results_csv(const ResultFile& file) {
 
 std::string results_page(const ResultFile& file, TextStyle style) {
   std::vector<Json> records = file.records;
+  const bool several_builds = builds_in(file).size() > 1;
   for (Json& record : records) {
     const std::string label = text_at(file.context_of(record), "/label");
+    if (several_builds) record["build"] = build_label(file.context_of(record));
     if (!label.empty()) record["device"] = label + ": " + plain_text(record["device"]);
   }
   std::string text = results_table(records, Published(), style);
@@ -96,12 +94,23 @@ std::string results_as(const ResultFile& file, ResultFormat format) {
   }
 }
 
+bool is_standard_output(const std::string& out) {
+  return out == "-" || out == "/dev/stdout" || out == "/dev/fd/1" || out == "/proc/self/fd/1";
+}
+
 void check_destination(const std::string& out, bool overwrite) {
   if (!is_standard_output(out)) check_output(out, overwrite);
 }
 
-void write_output(const std::string& out, const std::string& text) {
-  is_standard_output(out) ? fmt::print("{}", text) : write_atomically(out, text);
+void write_output(const std::string& out, const std::string& text, bool overwrite) {
+  // A failure shows in the stream's error flag, which the program checks as it ends.
+  if (is_standard_output(out)) return void(std::fwrite(text.data(), 1, text.size(), stdout));
+  try {
+    check_output(out, overwrite);
+  } catch (const InputError& error) {
+    throw std::runtime_error(error.what());  // the input was good when it was given
+  }
+  write_atomically(out, text);
 }
 
 }  // namespace mandelbench::cli

@@ -11,15 +11,17 @@ std::vector<std::string> format_names();
 ResultFormat format_named(const std::string& name);
 // CSV for .csv, Markdown for .md, and JSON for anything else.
 ResultFormat format_for(const std::string& out);
-inline bool is_standard_output(const std::string& out) { return out == "-"; }
+// - or one of the system's names for it.
+bool is_standard_output(const std::string& out);
 
 std::string results_as(const ResultFile& file, ResultFormat format);
 
-// `out` is a file's name, or - for standard output.
+// `out` is a file's name, or standard output.
 void check_destination(const std::string& out, bool overwrite);
-void write_output(const std::string& out, const std::string& text);
-inline void write_results(const std::string& out, const ResultFile& file) {
-  write_output(out, results_as(file, format_for(out)));
+// Without `overwrite`, it spares a file that has appeared since the check.
+void write_output(const std::string& out, const std::string& text, bool overwrite = true);
+inline void write_results(const std::string& out, const ResultFile& file, bool overwrite = true) {
+  write_output(out, results_as(file, format_for(out)), overwrite);
 }
 
 }  // namespace mandelbench::cli

@@ -1,30 +1,17 @@
 #include "cli/output/python.hpp"
 
-#include <spawn.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <cstdio>
 #include <cstdlib>
-#include <fstream>
 #include <stdexcept>
 
+#include "support/atomic_file.hpp"
+#include "support/process.hpp"
 #include "support/resources.hpp"
 
 namespace mandelbench::cli {
 namespace {
-
-// No shell is involved, so every word stays text.
-int run_process(std::vector<std::string> words) {
-  std::vector<char*> argv(words.size() + 1);
-  std::ranges::transform(words, argv.begin(), [](std::string& word) { return word.data(); });
-  pid_t pid = 0;
-  int status = 0;
-  std::fflush(nullptr);
-  if (posix_spawnp(&pid, argv[0], nullptr, nullptr, argv.data(), environ) != 0) return 1;
-  return waitpid(pid, &status, 0) == pid && WIFEXITED(status) ? WEXITSTATUS(status) : 1;
-}
 
 // The environment that `./run` makes in the build folder.
 std::string local_python() {
@@ -67,17 +54,17 @@ std::string find_python() {
 }
 
 int run_plots(const std::string& python, const ScratchFolder& scratch,
-              std::vector<std::string> arguments) {
+              std::vector<std::string> arguments, const std::atomic<bool>* stop) {
   for (const Resource& resource : resources_under("mandelbench_plots/")) {
     const std::filesystem::path path = scratch.path() / resource.path;
     create_directories(path.parent_path());
-    std::ofstream(path) << resource.text;
+    write_atomically(path, resource.text);
   }
   const std::filesystem::path script = scratch.path() / "main.py";
-  std::ofstream(script)
-      << "import mandelbench_plots.__main__ as plots\nraise SystemExit(plots.main())\n";
+  write_atomically(script,
+                   "import mandelbench_plots.__main__ as plots\nraise SystemExit(plots.main())\n");
   arguments.insert(arguments.begin(), {python, script});
-  return run_process(arguments);
+  return run_process(arguments, stop);
 }
 
 }  // namespace mandelbench::cli

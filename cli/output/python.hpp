@@ -1,6 +1,7 @@
 // Runs the plots package, which is built into the binary so that it is never missing or stale.
 #pragma once
 
+#include <atomic>
 #include <filesystem>
 #include <string>
 #include <vector>
@@ -24,6 +25,6 @@ class ScratchFolder {
 std::string find_python();
 // Returns the exit status.
 int run_plots(const std::string& python, const ScratchFolder& scratch,
-              std::vector<std::string> arguments);
+              std::vector<std::string> arguments, const std::atomic<bool>* stop = nullptr);
 
 }  // namespace mandelbench::cli

@@ -116,7 +116,7 @@ void add_predictions(ResultFile& file, const Catalog& catalog) {
 }
 
 Json thumbnails(const ResultFile& file, const Catalog& catalog,
-                const std::filesystem::path& scratch) {
+                const std::filesystem::path& scratch, const std::atomic<bool>* stop) {
   constexpr std::size_t kMaxThumbnails = 14;
   constexpr double kSide = 240;
   std::map<std::string, const Json*> deepest;  // of each name, the record with the highest limit
@@ -144,7 +144,8 @@ Json thumbnails(const ResultFile& file, const Catalog& catalog,
     const double stretch = std::max(0.1, std::sqrt(view->iterations) / 150);
     for (double* wave : {&layers.potential_red, &layers.potential_green, &layers.potential_blue})
       *wave *= stretch;
-    render_file(item, no_gpus, scratch / "thumbnail.png");
+    item.job.stop = stop;
+    if (!render_file(item, no_gpus, scratch / "thumbnail.png")) break;
     const std::string png = read_bytes(scratch / "thumbnail.png", limits::kResultFileBytes);
     const std::vector<std::uint8_t> bytes(png.begin(), png.end());
     pictures.push_back({{"label", name}, {"png_hex", fmt::format("{:02x}", fmt::join(bytes, ""))}});
@@ -189,6 +190,11 @@ Json idle_maps(const ResultFile& file, const Catalog& catalog) {
 }
 
 void add_case_rows(ResultFile& file) {
+  for (Json& record : file.records) {
+    for (const char* part : {"center_re", "center_im"}) {
+      if (record["view"].contains(part)) record["view"][part] = value_key(record["view"][part]);
+    }
+  }
   const CaseTable table = tabulate({{"", &file}});
   for (std::size_t row = 0; row < table.rows.size(); ++row) {
     for (const auto& [column, cell] : table.rows[row]) {

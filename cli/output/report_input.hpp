@@ -13,7 +13,7 @@ void add_predictions(ResultFile& file, const Catalog& catalog);
 
 // Each has a `label` and its PNG file as `png_hex`.
 Json thumbnails(const ResultFile& file, const Catalog& catalog,
-                const std::filesystem::path& scratch);
+                const std::filesystem::path& scratch, const std::atomic<bool>* stop = nullptr);
 // Each has a `label`, an `efficiency` and `rows` of idle steps per pixel.
 Json idle_maps(const ResultFile& file, const Catalog& catalog);
 

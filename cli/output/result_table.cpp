@@ -102,6 +102,7 @@ struct Settings {
       Json& own = of_row.emplace_back(
           Json{{"N", (*record)["view"].value("iterations", Json())}, {"on", (*record)["device"]}});
       own.update((*record)["params"]);
+      if (record->contains("build")) own["build"] = (*record)["build"];
       if ((*record)["status"] == "skipped") own.erase("on");
       for (const auto& entry : own.items()) seen[entry.key()].insert(plain_text(entry.value()));
       values.update(own);
@@ -121,7 +122,7 @@ struct Settings {
   [[nodiscard]] std::string flags_of(std::size_t row) const {
     std::string flags;
     for (const std::string& name : varying) {
-      if (name == "on" || !of_row[row].contains(name)) continue;
+      if (name == "on" || name == "build" || !of_row[row].contains(name)) continue;
       flags += fmt::format(" --{} {}", name == "N" ? "iterations" : shell_word(name),
                            shell_word(plain_text(of_row[row][name])));
     }
@@ -139,7 +140,8 @@ std::string title_of(const Json& record, const std::string& device) {
                      device.empty() ? "" : ", on " + device);
 }
 
-std::string group_text(const Group& group, const Published& published, TextStyle style) {
+std::string group_text(const Group& group, const Published& published, TextStyle style,
+                       bool name_best) {
   const Settings settings(group);
   const std::vector<NumberColumn> columns = number_columns(group);
   const Group best = best_of_each(group);
@@ -173,7 +175,7 @@ std::string group_text(const Group& group, const Published& published, TextStyle
                         : "");
     }
     row.push_back(note_on(record));
-    if (best[i] != &record) continue;
+    if (best[i] != &record || !name_best) continue;
     winners +=
         line_text(fmt::format("best: --variant {}{} ({}, {} on {})", shell_word(record["variant"]),
                               settings.flags_of(i), time("median_s"), plain_text(record["source"]),
@@ -188,7 +190,7 @@ std::string group_text(const Group& group, const Published& published, TextStyle
 }  // namespace
 
 std::string results_table(const std::vector<Json>& records, const Published& published,
-                          TextStyle style) {
+                          TextStyle style, bool name_best) {
   std::map<std::string, std::size_t> positions;
   std::vector<Group> groups;
   std::set<std::string> credited;
@@ -203,7 +205,7 @@ std::string results_table(const std::vector<Json>& records, const Published& pub
     groups[known.first->second].push_back(&record);
   }
   std::string text;
-  for (const Group& group : groups) text += group_text(group, published, style);
+  for (const Group& group : groups) text += group_text(group, published, style, name_best);
   for (const ResultFile& file : published.files()) {
     if (!credited.contains(file.records[0]["study"])) continue;
     text += "\n" + line_text("Published: " + plain_text(file.context["credit"]), style);

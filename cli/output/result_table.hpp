@@ -7,7 +7,7 @@
 namespace mandelbench::cli {
 
 std::string results_table(const std::vector<Json>& records, const Published& published,
-                          TextStyle style);
+                          TextStyle style, bool name_best = true);
 void print_results(const std::vector<Json>& records, const Published& published);
 // On standard error, each reason once.
 void print_skipped(const std::vector<Json>& records);

@@ -1,5 +1,5 @@
 // Looks for the fastest of many cases by trying few of them: a few spread over the space, and then
-// // coordinate descent from the best so far. Given the same scores, it asks for the same cases.
+// coordinate descent from the best so far. Given the same scores, it asks for the same cases.
 #pragma once
 
 #include <functional>

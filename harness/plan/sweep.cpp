@@ -45,7 +45,7 @@ std::string text_of(const Selection& selection) {
   std::string text = joined(selection.variants, ",");
   for (const auto& [name, values] : selection.axes) {
     text += ";" + name;
-    for (const Value& value : values) text += " " + to_text(value);
+    for (const Value& value : values) text += " " + canonical_text(value);
   }
   return text + "\n";
 }

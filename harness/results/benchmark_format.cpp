@@ -4,17 +4,35 @@
 
 #include "harness/results/record.hpp"
 #include "harness/results/statistics.hpp"
+#include "support/input_error.hpp"
+#include "support/limits.hpp"
+#include "support/text_file.hpp"
 
 namespace mandelbench {
+
+std::string benchmark_name(const Json& record, const Json& context) {
+  std::string name = case_label(record, automatic_params(record, context));
+  std::ranges::replace(name, ' ', '/');
+  return name;
+}
+
+bool is_own_benchmark_file(const std::filesystem::path& path) {
+  try {
+    const Json json = parse_json(read_text(path, limits::kResultFileBytes));
+    // The library's own files also describe the caches.
+    return text_at(json, "/context/executable") == "mandelbench" &&
+           !json["context"].contains("caches");
+  } catch (const InputError&) {
+    return false;
+  }
+}
 
 Json to_benchmark_format(const ResultFile& file) {
   Json rows = Json::array();
   int family = 0;
   for (const Json& record : file.records) {
     if (!record.contains("samples_s")) continue;
-    // Without what the machine chose, so that the names of two machines match.
-    std::string name = case_label(record, automatic_params(record, file.context_of(record)));
-    std::ranges::replace(name, ' ', '/');
+    const std::string name = benchmark_name(record, file.context_of(record));
     const std::vector<double> samples_s = record["samples_s"];
     // Threaded code is rated on wall time, so both of the format's clocks hold that.
     const auto row = [&](const std::string& suffix, const char* type, double seconds) {

@@ -7,6 +7,7 @@
 #include <tuple>
 #include <unordered_set>
 
+#include "harness/results/provenance.hpp"
 #include "harness/results/record.hpp"
 #include "harness/results/row_matching.hpp"
 
@@ -88,6 +89,7 @@ void name_columns(std::vector<Column>& columns, const std::vector<NamedFile>& fi
     const Json machine = column.parts[0].context->value("machine", Json());
     return machine.contains("hostname") ? plain_text(machine["hostname"]) : "?";
   });
+  qualify(columns, [](const Column& column) { return build_label(*column.parts[0].context); });
   qualify(columns, [&](const Column& column) {
     return fmt::format("run {}", &column - columns.data() + 1);
   });

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "harness/results/case_table.hpp"
+#include "harness/results/provenance.hpp"
 #include "harness/results/record.hpp"
 #include "harness/results/statistics.hpp"
 
@@ -189,12 +190,36 @@ ColumnPairs pair_columns(const CaseRow& row, const std::vector<DeviceColumn>& co
 
 }  // namespace
 
+Json geometric_mean(const Json& pairs, const char* ratio) {
+  double log_sum = 0;
+  for (const Json& pair : pairs) {
+    if (!pair.contains(ratio)) return nullptr;
+    log_sum += std::log(pair[ratio].get<double>());
+  }
+  return pairs.empty() ? Json() : Json(std::exp(log_sum / static_cast<double>(pairs.size())));
+}
+
+std::vector<std::string> faults(const Json& comparison) {
+  std::vector<std::string> found;
+  const auto add = [&](const Json& row, const char* status, const char* device) {
+    if (row[status] == "ok" || row[status] == "skipped") return;
+    found.push_back(fmt::format("{} on {} is {}{}: {}", plain_text(row["case"]),
+                                plain_text(row[device]),
+                                row.value("base_status", "") == "ok" ? "now " : "",
+                                plain_text(row[status]), plain_text(row["reason"])));
+  };
+  for (const Json& row : comparison["not_timed"]) add(row, "other_status", "other_device");
+  for (const Json& row : comparison["unmatched"]) {
+    if (row["only_in"] == "other") add(row, "status", "device");
+  }
+  return found;
+}
+
 Json compare_results(const ResultFile& base, const ResultFile& other, double threshold) {
   const CaseTable table = tabulate({{"base", &base}, {"other", &other}}, true);
   Json pairs = Json::array();
   Json unmatched = Json::array();
   Json not_timed = Json::array();
-  double log_sum = 0;
   for (const CaseRow& row : table.rows) {
     std::set<std::size_t> paired;
     for (const auto& [a, b] : pair_columns(row, table.columns)) {
@@ -205,10 +230,10 @@ Json compare_results(const ResultFile& base, const ResultFile& other, double thr
       Json entry = timed ? compare_pair(row.at(a), row.at(b), threshold)
                          : Json{{"case", case_label(record)},
                                 {"base_status", record["status"]},
-                                {"other_status", partner["status"]}};
+                                {"other_status", partner["status"]},
+                                {"reason", partner.value("reason", "")}};
       entry.update(
           {{"base_device", table.columns[a].name}, {"other_device", table.columns[b].name}});
-      if (timed) log_sum += std::log(entry["ratio"].get<double>());
       (timed ? pairs : not_timed).push_back(std::move(entry));
     }
     for (const auto& [column, cell] : row) {
@@ -216,12 +241,15 @@ Json compare_results(const ResultFile& base, const ResultFile& other, double thr
       unmatched.push_back({{"case", case_label(*cell.record)},
                            {"only_in", table.columns[column].file == 0 ? "base" : "other"},
                            {"device", table.columns[column].name},
-                           {"status", (*cell.record)["status"]}});
+                           {"status", (*cell.record)["status"]},
+                           {"reason", cell.record->value("reason", "")}});
     }
   }
-  const Json mean =
-      pairs.empty() ? Json() : Json(std::exp(log_sum / static_cast<double>(pairs.size())));
-  return {{"geometric_mean", mean},
+  return {{"geometric_mean", geometric_mean(pairs, "ratio")},
+          {"drift_free_geometric_mean", geometric_mean(pairs, "drift_free_ratio")},
+          {"context_differences", context_differences(base, other)},
+          {"base_warnings", stored_warnings(base)},
+          {"other_warnings", stored_warnings(other)},
           {"pairs", std::move(pairs)},
           {"unmatched", std::move(unmatched)},
           {"not_timed", std::move(not_timed)}};
@@ -229,14 +257,14 @@ Json compare_results(const ResultFile& base, const ResultFile& other, double thr
 
 std::vector<std::string> regressions(const Json& comparison, double percent) {
   constexpr double kGross = 1.5;
-  std::vector<std::string> found;
+  std::vector<std::string> found = faults(comparison);
   const auto add = [&](const Json& row, const char* device, const std::string& what) {
     found.push_back(
         fmt::format("{} on {} {}", plain_text(row["case"]), plain_text(row[device]), what));
   };
   for (const Json& row : comparison["not_timed"]) {
-    if (row["base_status"] == "ok")
-      add(row, "base_device", "is now " + plain_text(row["other_status"]));
+    if (row["base_status"] == "ok" && row["other_status"] == "skipped")
+      add(row, "base_device", "is now skipped");
   }
   for (const Json& row : comparison["unmatched"]) {
     if (row["only_in"] == "base" && row["status"] == "ok") add(row, "device", "is missing");

@@ -5,11 +5,16 @@
 
 namespace mandelbench {
 
-// `pairs`, `unmatched`, `not_timed` and `geometric_mean`. A ratio is the other's time over the
-// base's. A change within `threshold`, as a share, counts as the same.
+// The `pairs`, the cases that have none, the means and the contexts' differences. A ratio is the
+// other's time over the base's. A change within `threshold`, as a share, counts as the same.
 Json compare_results(const ResultFile& base, const ResultFile& other, double threshold);
 
-// Why the comparison fails `--fail-if-slower`: each case that is slower or lost its time.
+// Of one ratio of the pairs. Null unless all of them have it.
+Json geometric_mean(const Json& pairs, const char* ratio);
+// Each case of the other file that is wrong, failed or timed out, whether or not the base has it.
+std::vector<std::string> faults(const Json& comparison);
+// Why the comparison fails `--fail-if-slower`: those, and each case that is slower or lost its
+// time.
 std::vector<std::string> regressions(const Json& comparison, double percent);
 
 // For each picture and each device, the fastest exact case.

@@ -7,6 +7,7 @@
 #include <unordered_map>
 #include <utility>
 
+#include "harness/results/provenance.hpp"
 #include "harness/results/record.hpp"
 #include "support/limits.hpp"
 #include "support/text.hpp"
@@ -23,7 +24,7 @@ std::string identity(const Json& record, const Json& context) {
   return case_key(record) +
          dump({record.value("study", ""), automatic_params(record, context), record["device"],
                record["source"], field_at(context, "/machine/hostname"),
-               field_at(context, "/label")});
+               field_at(context, "/label"), build_key(context), record["status"] == "wrong"});
 }
 
 struct Coverage {

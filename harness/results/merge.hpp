@@ -14,7 +14,8 @@ struct Merged {
 // All the records, each with its own context.
 ResultFile concatenate(std::vector<ResultFile> parts);
 
-// Of two records of one case on one machine, the first that has a time is kept.
+// Of two records of one case from one machine and build, the first that has a time is kept. A wrong
+// one is kept beside it.
 Merged merge_results(std::vector<ResultFile> parts);
 
 }  // namespace mandelbench

@@ -10,7 +10,8 @@ namespace {
 
 bool has_fields(const Json& object, const Json& fields) {
   for (const auto& field : fields.items()) {
-    if (!object.contains(field.key()) || object[field.key()] != field.value()) return false;
+    if (!object.contains(field.key()) || value_key(object[field.key()]) != value_key(field.value()))
+      return false;
   }
   return true;
 }

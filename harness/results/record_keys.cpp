@@ -12,21 +12,24 @@
 namespace mandelbench {
 namespace {
 
-// Sorted by key, with 2 and 2.0 alike, so that a file that another program rewrote still matches.
+// Sorted by key, so that a file that another program rewrote still matches.
 std::string sorted_fields(const Json& object, const Names& except) {
   std::vector<std::string> fields;
   for (const auto& entry : object.items()) {
     if (except.contains(entry.key())) continue;
-    const Json& value = entry.value();
-    fields.push_back(
-        entry.key() + "=" +
-        (value.is_number() ? fmt::format("{}", value.get<double>()) : plain_text(value)));
+    fields.push_back(entry.key() + "=" + value_key(entry.value()));
   }
   std::ranges::sort(fields);
   return joined(fields, " ");
 }
 
 }  // namespace
+
+std::string value_key(const Json& value) {
+  // Adding 0 turns -0 into it.
+  if (value.is_number()) return fmt::format("{}", value.get<double>() + 0.0);
+  return canonical_text(plain_text(value));
+}
 
 std::string view_key(const Json& record) { return sorted_fields(record["view"], {"name"}); }
 
@@ -54,8 +57,9 @@ std::string view_details(const Json& record) {
   std::string details;
   for (const char* key :
        {"center_re", "center_im", "span", "span_y", "radius", "power", "julia_re", "julia_im"}) {
-    if (!view.contains(key) || view[key] == standard.value(key, Json())) continue;
-    std::string text = plain_text(view[key]);
+    if (!view.contains(key) || value_key(view[key]) == value_key(standard.value(key, Json())))
+      continue;
+    std::string text = view[key].is_string() ? value_key(view[key]) : plain_text(view[key]);
     // Deep centers may differ only after hundreds of digits.
     if (text.size() > kLongest) text = text.substr(0, 10) + "~" + digest(text).substr(8);
     details += fmt::format(" {}={}", key, text);

@@ -10,6 +10,8 @@ namespace mandelbench {
 
 using Names = std::set<std::string>;
 
+// Equal for equal values, however they are spelled: 2 and 2.0, or "-0.5" and "-.50".
+std::string value_key(const Json& value);
 // Equal for records of the same view, whatever its name.
 std::string view_key(const Json& record);
 // The same, and with the same precision and colors.

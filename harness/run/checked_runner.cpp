@@ -64,20 +64,32 @@ void CheckedRunner::for_each_piece(
   });
 }
 
-TimeSample CheckedRunner::draw() {
+void CheckedRunner::poisoned_and_checked(const std::function<void()>& calls) {
   ++calls_;
-  TimeSample time{};
   const auto call = [&] {
     for_each_piece([](std::size_t, std::span<std::byte> piece) {
       std::memset(piece.data(), kPoison, piece.size());
     });
-    time = take_sample(*runner_, {0, job_.view.height}, picture_.data(), 1);
+    calls();
     check_guards();
     check_picture();
   };
   // A variant with no `threads` axis may use TBB as it likes.
   team_.size() > 1 ? team_.execute(call) : call();
+}
+
+TimeSample CheckedRunner::draw() {
+  TimeSample time{};
+  poisoned_and_checked([&] {
+    time = take_sample(*runner_, {0, job_.view.height}, picture_.data(), 1);
+  });
   return time;
+}
+
+void CheckedRunner::around(const std::function<void(void* pixels)>& calls) {
+  runner_->poison(std::nullopt);
+  poisoned_and_checked([&] { calls(picture_.data()); });
+  runner_->poison(kPoison);
 }
 
 TimeSample CheckedRunner::draw_unchecked(std::int64_t runs) {

@@ -22,6 +22,8 @@ class CheckedRunner {
 
   // One call. Throws WrongOutput.
   TimeSample draw();
+  // The same checks around any number of calls that the caller makes, and not between them.
+  void around(const std::function<void(void* pixels)>& calls);
   // Calls with nothing between them, for a measurement that cannot leave the checks out.
   TimeSample draw_unchecked(std::int64_t runs);
 
@@ -30,6 +32,7 @@ class CheckedRunner {
 
  private:
   void for_each_piece(const std::function<void(std::size_t, std::span<std::byte>)>& visit);
+  void poisoned_and_checked(const std::function<void()>& calls);
   void check_guards() const;
   void check_picture();
 

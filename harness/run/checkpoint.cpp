@@ -13,9 +13,9 @@
 
 namespace mandelbench {
 
-Checkpoint::Checkpoint(std::filesystem::path path)
+Checkpoint::Checkpoint(std::filesystem::path path, bool force)
     : path_(std::move(path)),
-      journal_path_(path_.string() + ".journal"),
+      journal_path_(journal_of(path_)),
       journal_(open(journal_path_.c_str(), O_RDWR | O_CREAT | O_APPEND | O_CLOEXEC, 0666)) {
   if (journal_ < 0) {
     throw InputError(
@@ -26,6 +26,14 @@ Checkpoint::Checkpoint(std::filesystem::path path)
   if (lockf(journal_, F_TLOCK, 0) != 0 && (errno == EACCES || errno == EAGAIN)) {
     close(journal_);
     throw InputError(fmt::format("another run is writing {}", path_.string()));
+  }
+  constexpr std::string_view kRecordStart = R"({"variant":)";
+  std::string start(kRecordStart.size(), '\0');
+  start.resize(std::max<ssize_t>(pread(journal_, start.data(), start.size(), 0), 0));
+  if (!force && !kRecordStart.starts_with(start)) {
+    close(journal_);
+    throw InputError(fmt::format("{} is in the way of this run's journal; move it, or give --force",
+                                 journal_path_.string()));
   }
 }
 

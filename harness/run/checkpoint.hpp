@@ -10,8 +10,9 @@ namespace mandelbench {
 
 class Checkpoint {
  public:
-  // Takes the journal's lock, and throws InputError if another run holds it.
-  explicit Checkpoint(std::filesystem::path path);
+  // Takes the journal's lock, and throws InputError if another run holds it, or without `force`
+  // if some other file has the journal's name.
+  explicit Checkpoint(std::filesystem::path path, bool force = false);
   Checkpoint(const Checkpoint&) = delete;
   Checkpoint& operator=(const Checkpoint&) = delete;
   ~Checkpoint();

@@ -7,12 +7,15 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <csignal>
 #include <cstdio>
 #include <cstring>
 #include <system_error>
 #include <utility>
+
+#include "support/stopwatch.hpp"
 
 namespace mandelbench {
 namespace {
@@ -61,11 +64,25 @@ ChildProcess::~ChildProcess() {
   close(pipe_);
 }
 
+bool ChildProcess::is_stopped() const {
+  siginfo_t info{};
+  return waitid(P_PID, pid_, &info, WSTOPPED | WNOHANG | WNOWAIT) == 0 && info.si_pid != 0;
+}
+
 std::optional<std::string> ChildProcess::read_line(double wait_s) {
+  constexpr int kTickMs = 100;
   pollfd waiting{pipe_, POLLIN, 0};
   std::array<char, 4096> chunk{};
-  while (received_.find('\n') == std::string::npos) {
-    if (ended_ || poll(&waiting, 1, static_cast<int>(wait_s * 1000)) <= 0) return std::nullopt;
+  for (double left_s = wait_s; received_.find('\n') == std::string::npos;) {
+    if (ended_ || left_s <= 0) return std::nullopt;
+    const Stopwatch stopwatch;
+    const bool ready = poll(&waiting, 1, std::min<double>(kTickMs, 1 + 1000 * left_s)) > 0;
+    // A tick that took far longer than it should had this process stopped in it.
+    const double tick_s = std::min(stopwatch.seconds(), 1.5e-3 * kTickMs);
+    if (!ready && is_stopped()) return std::nullopt;
+    waited_s_ += tick_s;
+    left_s -= tick_s;
+    if (!ready) continue;
     const ssize_t size = read(pipe_, chunk.data(), chunk.size());
     ended_ = size == 0;
     if (size > 0) received_.append(chunk.data(), size);

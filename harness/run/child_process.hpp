@@ -19,13 +19,19 @@ class ChildProcess {
   ChildProcess& operator=(const ChildProcess&) = delete;
   ~ChildProcess();
 
-  // Nothing if no whole line came in time, or the child has ended.
+  // Nothing if no whole line came in time, or the child has ended. Time in which either process is
+  // stopped does not count.
   std::optional<std::string> read_line(double wait_s);
+  // The time that all calls of `read_line` have counted.
+  [[nodiscard]] double waited_s() const { return waited_s_; }
   [[nodiscard]] bool ended() const { return ended_; }
   // Waits for the end. Empty for a clean exit, or else what happened.
   std::string fate();
 
  private:
+  [[nodiscard]] bool is_stopped() const;
+
+  double waited_s_ = 0;
   pid_t pid_ = -1;
   int pipe_ = -1;
   std::string received_;

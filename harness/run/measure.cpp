@@ -1,6 +1,7 @@
 #include "harness/run/measure.hpp"
 
 #include "harness/results/record.hpp"
+#include "harness/run/pause_watch.hpp"
 #include "harness/run/trial.hpp"
 
 namespace mandelbench {
@@ -80,6 +81,7 @@ class Batch {
 
 void measure(std::span<const Task> tasks, Devices& devices, bool timed,
              const MeasureEvents& events) {
+  without_pause([] {});  // before there are threads
   Batch batch(tasks, devices, timed, events);
   for (std::size_t task = 0; task < tasks.size() && !batch.had_sticky_error(); ++task) {
     if (!batch.has_room_for(task)) batch.finish();

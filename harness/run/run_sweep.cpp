@@ -8,9 +8,9 @@
 
 #include "harness/results/record.hpp"
 #include "harness/results/speedups.hpp"
-#include "harness/run/checkpoint.hpp"
 #include "harness/run/context.hpp"
 #include "harness/run/supervisor.hpp"
+#include "harness/run/sweep_file.hpp"
 #include "harness/run/warnings.hpp"
 #include "support/input_error.hpp"
 #include "support/progress.hpp"
@@ -28,40 +28,34 @@ std::vector<std::string> resolution_warnings(const std::vector<Task>& tasks) {
 class SweepRun {
  public:
   SweepRun(const Sweep& sweep, const SweepOptions& options, const DeviceSource& source)
-      : sweep_(sweep), options_(options), source_(source), gpus_(list_gpus_apart(source)) {
-    file_.context = current_context(gpus_, options.command);
-    if (!options.label.empty()) file_.context["label"] = options.label;
-    file_.context["sweep"] = {{"id", sweep.id},
-                              {"cases", sweep.total_cases},
-                              {"shard", options.shard.number},
-                              {"shards", options.shard.count}};
-    if (options.out.empty()) return;
-    check_output(options.out, options.force || options.resume, "--resume or --force");
-    checkpoint_.emplace(options.out);
-    if (options.resume && exists(options.out)) {
-      file_ = checkpoint_->resume(file_.context);
-    } else {
-      checkpoint_->clear_journal();
-    }
-  }
+      : sweep_(sweep), options_(options), source_(source), gpus_(list_gpus_apart(source)) {}
 
   ResultFile run(const std::atomic<bool>& interrupted) {
     std::vector<Task> tasks = remaining_tasks();
-    if (checkpoint_) checkpoint_->save(file_);
+    file_.save();
     if (!tasks.empty()) run_tasks(std::move(tasks), interrupted);
     std::ranges::stable_sort(
-        file_.records, {}, [](const Json& record) { return record.value("case", std::size_t{0}); });
-    add_speedups(file_.records, baselines());
-    warn(result_warnings(file_.records));
-    if (checkpoint_) checkpoint_->save(file_);
-    return std::move(file_);
+        records_, {}, [](const Json& record) { return record.value("case", std::size_t{0}); });
+    add_speedups(records_, baselines());
+    file_.warn(result_warnings(records_));
+    file_.save();
+    return std::move(file_.results);
   }
 
  private:
+  [[nodiscard]] Json context() const {
+    Json context = current_context(gpus_, options_.command);
+    context["sweep"] = {{"id", sweep_.id},
+                        {"cases", sweep_.total_cases},
+                        {"shard", options_.shard.number},
+                        {"shards", options_.shard.count}};
+    return context;
+  }
+
   // Records the cases that must be skipped, and returns the others that have no record yet.
   std::vector<Task> remaining_tasks() {
     std::vector<bool> recorded(sweep_.total_cases);
-    for (const Json& record : file_.records) {
+    for (const Json& record : records_) {
       const std::size_t index = record.value("case", recorded.size());
       if (index < recorded.size()) recorded[index] = true;
     }
@@ -75,7 +69,7 @@ class SweepRun {
       if (reason.empty()) {
         tasks.push_back({&planned, std::move(record)});
       } else {
-        file_.records.push_back(without_time(std::move(record), "skipped", reason));
+        records_.push_back(without_time(std::move(record), "skipped", reason));
       }
     }
     return tasks;
@@ -95,20 +89,19 @@ class SweepRun {
     if (options_.timed) {
       fmt::print(stderr, "{} of {} cases to run: about {}\n", tasks.size(), sweep_.cases.size(),
                  duration_text(total_s));
-      warn(machine_warnings(file_.context, threads));
-      warn(resolution_warnings(tasks));
+      file_.warn(machine_warnings(file_.results.context, threads));
+      file_.warn(resolution_warnings(tasks));
     }
     Progress progress;
     double done_s = 0;
     const auto finished = [&](const Task& task, Json record) {
       done_s += expected_s(task);
-      file_.records.push_back(std::move(record));
-      if (checkpoint_) checkpoint_->note_last(file_);
+      file_.add(std::move(record));
     };
     const auto tick = [&](const Task& task) {
       const Case& item = task.planned->item;
       progress.show(done_s / total_s,
-                    fmt::format("{}/{} {} {}", file_.records.size(), sweep_.cases.size(),
+                    fmt::format("{}/{} {} {}", records_.size(), sweep_.cases.size(),
                                 item.variant->name, item.job.view.name),
                     options_.timed ? total_s : 0);
     };
@@ -124,20 +117,12 @@ class SweepRun {
     return names;
   }
 
-  void warn(const std::vector<std::string>& warnings) {
-    for (const std::string& warning : warnings) {
-      fmt::print(stderr, "warning: {}\n", warning);
-      Json& kept = file_.context["warnings"];
-      if (std::ranges::count(kept, Json(warning)) == 0) kept.push_back(warning);
-    }
-  }
-
   const Sweep& sweep_;
   const SweepOptions& options_;
   const DeviceSource& source_;
   gpu::GpuList gpus_;
-  ResultFile file_;
-  std::optional<Checkpoint> checkpoint_;
+  SweepFile file_{sweep_, options_, context()};
+  std::vector<Json>& records_ = file_.results.records;
 };
 
 }  // namespace

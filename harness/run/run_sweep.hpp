@@ -17,6 +17,7 @@ struct SweepOptions {
   Shard shard;
   std::string label;
   std::string command;
+  bool retry = false;  // with `resume`: the cases that failed or timed out run again
 };
 
 // The records are in the order of the plan. After an interruption some are missing.

@@ -5,7 +5,6 @@
 #include "harness/results/record.hpp"
 #include "harness/run/child_process.hpp"
 #include "harness/run/context.hpp"
-#include "support/stopwatch.hpp"
 
 namespace mandelbench {
 namespace {
@@ -14,7 +13,8 @@ constexpr double kTickS = 0.1;
 constexpr double kPatienceS = 120;
 
 // Runs one worker until it ends or is stopped. Returns which of the tasks now have a record.
-std::vector<bool> run_worker(const std::vector<Task>& tasks, const Supervision& supervision) {
+std::vector<bool> run_worker(const std::vector<Task>& tasks, const Supervision& supervision,
+                             double& total_s) {
   ChildProcess worker([&](const ChildProcess::Send& send) {
     Devices devices(supervision.devices);
     measure(tasks, devices, supervision.timed,
@@ -33,9 +33,9 @@ std::vector<bool> run_worker(const std::vector<Task>& tasks, const Supervision& 
     supervision.finished(tasks[current], std::move(record));
   };
   while (!supervision.interrupted) {
-    const Stopwatch stopwatch;
+    const double before_s = worker.waited_s();
     const std::optional<std::string> line = worker.read_line(kTickS);
-    spent_s[current] += stopwatch.seconds();
+    spent_s[current] += worker.waited_s() - before_s;
     if (line) {
       Json message = Json::parse(*line);
       current = message["task"];
@@ -54,21 +54,24 @@ std::vector<bool> run_worker(const std::vector<Task>& tasks, const Supervision& 
     }
     supervision.tick(tasks[current]);
   }
+  total_s += worker.waited_s();
   return done;
 }
 
 }  // namespace
 
-void supervise(std::vector<Task> tasks, const Supervision& supervision) {
+double supervise(std::vector<Task> tasks, const Supervision& supervision) {
+  double total_s = 0;
   // Each worker finishes at least one task, so this ends.
   while (!tasks.empty() && !supervision.interrupted) {
-    const std::vector<bool> done = run_worker(tasks, supervision);
+    const std::vector<bool> done = run_worker(tasks, supervision, total_s);
     std::vector<Task> left;
     for (std::size_t i = 0; i < tasks.size(); ++i) {
       if (!done[i]) left.push_back(std::move(tasks[i]));
     }
     tasks = std::move(left);
   }
+  return total_s;
 }
 
 DeviceSource listing_only(const gpu::GpuList& gpus, const DeviceSource& source) {

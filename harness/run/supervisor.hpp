@@ -17,7 +17,8 @@ struct Supervision {
   std::function<void(const Task& task)> tick;
 };
 
-void supervise(std::vector<Task> tasks, const Supervision& supervision);
+// Returns the time that it took, without any for which it was stopped.
+double supervise(std::vector<Task> tasks, const Supervision& supervision);
 
 // The GPUs as a worker sees them, which keeps CUDA out of this process.
 gpu::GpuList list_gpus_apart(const DeviceSource& source);

@@ -14,6 +14,11 @@ struct TimeSample {
   double cpu_s = 0;  // of all threads
 };
 
+// What a case is rated on.
+inline double own_time_s(const TimeSample& time) {
+  return time.device ? time.device->kernel_s : time.wall_s;
+}
+
 // How long the run kept the machine or its device busy.
 inline double busy_s(const TimeSample& time) {
   return std::max(time.wall_s, time.device ? time.device->kernel_s + time.device->copy_s : 0);

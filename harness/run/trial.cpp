@@ -8,9 +8,9 @@
 #include "harness/model/warp_work.hpp"
 #include "harness/results/record.hpp"
 #include "harness/results/statistics.hpp"
-#include "harness/run/context.hpp"
+#include "harness/run/ceiling_check.hpp"
 #include "harness/run/energy.hpp"
-#include "harness/run/warnings.hpp"
+#include "harness/run/pause_watch.hpp"
 #include "support/stopwatch.hpp"
 
 namespace mandelbench {
@@ -21,14 +21,6 @@ constexpr double kShortestSampleS = 0.02;
 // Above this, a run's own start is warm-up enough.
 constexpr double kLongestWarmUpS = 0.1;
 constexpr double kLongestCeilingS = 0.2;
-
-double own_time_s(const TimeSample& sample) {
-  return sample.device ? sample.device->kernel_s : sample.wall_s;
-}
-
-bool has_ceiling_share(const Job& job) {
-  return job.shortcuts == Shortcuts{} && job.view.power == 2;
-}
 
 }  // namespace
 
@@ -76,10 +68,13 @@ void Trial::start(Verifier& verifier, bool timed) {
 }
 
 TimeSample Trial::draw_and_time() {
-  const Stopwatch stopwatch;
-  const TimeSample time = checked_.draw();
+  TimeSample time{};
+  without_pause([&] {
+    const Stopwatch stopwatch;
+    time = checked_.draw();
+    checked_run_s_ = stopwatch.seconds();
+  });
   run_s_ = time.wall_s;
-  checked_run_s_ = stopwatch.seconds();
   return time;
 }
 
@@ -97,8 +92,14 @@ void Trial::take_sample() {
   try {
     sample();
     if (!finished()) return;
-    check_against_ceiling();
-    energy_j_ = energy_per_picture_j(checked_, busy_s(samples_.back()), planned_.budget_s);
+    std::vector<double> times_s(samples_.size());
+    std::ranges::transform(samples_, times_s.begin(), own_time_s);
+    check_against_ceiling(planned_.item, checked_.runner(),
+                          record_["iterations"].get<double>() / median(times_s),
+                          std::ranges::max(ceilings_per_s_));
+    without_pause([&] {
+      energy_j_ = energy_per_picture_j(checked_, busy_s(samples_.back()), planned_.budget_s);
+    });
     if (energy_j_) checked_.draw();
   } catch (const WrongOutput& fault) {
     end_without_time("wrong", fault.what());
@@ -110,9 +111,11 @@ void Trial::sample() {
   constexpr int kMaxTries = 3;
   TimeSample time{};
   for (int tries = 1;; ++tries) {
-    runner.warm_up();
-    if (run_s_ < kLongestWarmUpS) checked_.draw();
-    time = mean_of(runs_per_sample_, [this] { return checked_.draw(); });
+    without_pause([&] {
+      runner.warm_up();
+      if (run_s_ < kLongestWarmUpS) checked_.draw();
+      time = mean_of(runs_per_sample_, [this] { return checked_.draw(); });
+    });
     // A GPU that stays throttled gets its samples in the end, with their clocks.
     if (!runner.throttled() || tries == kMaxTries ||
         retaken_ >= std::max<std::size_t>(repetitions_, kMaxTries))
@@ -127,37 +130,16 @@ void Trial::sample() {
 
   // Right beside each sample, so that both find the machine in the same state.
   constexpr double kFirstGuessSteps = 1e6;
-  const double rate =
-      ceilings_per_s_.empty() ? runner.ceiling_per_s(kFirstGuessSteps) : ceilings_per_s_.back();
   const double duration_s = std::clamp(run_s_, kShortestSampleS, kLongestCeilingS);
-  ceilings_per_s_.push_back(runner.ceiling_per_s(rate * duration_s));
+  double ceiling = 0;
+  without_pause([&] {
+    const double rate =
+        ceilings_per_s_.empty() ? runner.ceiling_per_s(kFirstGuessSteps) : ceilings_per_s_.back();
+    ceiling = runner.ceiling_per_s(rate * duration_s);
+  });
+  ceilings_per_s_.push_back(ceiling);
   if (const auto per_cpu_s = runner.last_ceiling_per_cpu_s())
     ceilings_per_cpu_s_.push_back(*per_cpu_s);
-}
-
-// A right picture in less time than its arithmetic needs was kept from an earlier call, or took a
-// shortcut that the case does not name.
-void Trial::check_against_ceiling() {
-  // In a debug or sanitizer build, the ceiling's vectors can be several times slower than scalars.
-  static const double impossible_share = is_fit_for_timing(build_info()["build_type"]) ? 2 : 200;
-  constexpr int kRetakes = 30;
-  const Case& item = planned_.item;
-  if (!has_ceiling_share(item.job)) return;
-  std::vector<double> times_s(samples_.size());
-  std::ranges::transform(samples_, times_s.begin(), own_time_s);
-  // A CPU variant with no `threads` axis may start threads of its own.
-  const bool any_threads = !item.variant->uses_gpu() && !item.params.contains("threads");
-  const double rate = record_["iterations"].get<double>() / median(times_s) /
-                      (any_threads ? cpu::allowed_cpus() : 1);
-  // Other work can only lower a ceiling, and some of many short measurements escape it.
-  double ceiling = std::ranges::max(ceilings_per_s_);
-  for (int i = 0; i < kRetakes && rate > impossible_share * ceiling; ++i) {
-    ceiling = std::max(ceiling, checked_.runner().ceiling_per_s(ceiling * 2e-3));
-  }
-  if (rate <= impossible_share * ceiling) return;
-  throw WrongOutput(
-      fmt::format("it ran at {:.0f} % of the arithmetic ceiling with no shortcut, so it skips work",
-                  100 * rate / ceiling));
 }
 
 Json Trial::record() const {

@@ -15,12 +15,13 @@ class Trial {
   [[nodiscard]] double expected_s() const;
   void take_sample();
   [[nodiscard]] Json record() const;
+  // For a caller that takes the samples itself.
+  CheckedRunner& checked() { return checked_; }
 
  private:
   void start(Verifier& verifier, bool timed);
   TimeSample draw_and_time();
   void sample();
-  void check_against_ceiling();
   void end_without_time(const char* status, const std::string& reason);
   void add_times(Json& record) const;
   void add_cpu_times(Json& record) const;

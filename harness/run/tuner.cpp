@@ -8,9 +8,10 @@
 #include "harness/model/model.hpp"
 #include "harness/plan/search.hpp"
 #include "harness/results/record.hpp"
-#include "harness/run/checkpoint.hpp"
+#include "harness/results/statistics.hpp"
 #include "harness/run/context.hpp"
 #include "harness/run/supervisor.hpp"
+#include "harness/run/sweep_file.hpp"
 #include "support/progress.hpp"
 
 namespace mandelbench {
@@ -38,6 +39,16 @@ double score_of(const Json& record, double seconds) {
   return approximate ? kPenalty * seconds : seconds;
 }
 
+// A single sample has no interval, and so rules nothing out.
+bool is_tie(const Json& winner, const Json& rival) {
+  constexpr double kModelResolution = 1.01;
+  if (score_of(winner, 1) != score_of(rival, 1)) return false;
+  if (!winner.contains("samples_s"))
+    return rival["median_s"] <= kModelResolution * winner["median_s"].get<double>();
+  return std::min(winner["samples_s"].size(), rival["samples_s"].size()) < 2 ||
+         median_interval(rival["samples_s"]).low <= median_interval(winner["samples_s"]).high;
+}
+
 class Tuner {
  public:
   Tuner(const Sweep& sweep, const TuneOptions& options, const DeviceSource& source,
@@ -46,19 +57,7 @@ class Tuner {
         options_(options),
         source_(source),
         interrupted_(interrupted),
-        gpus_(list_gpus_apart(source)) {
-    const SweepOptions& common = options.sweep;
-    file_.context = current_context(gpus_, common.command);
-    if (!common.label.empty()) file_.context["label"] = common.label;
-    Json& plan = file_.context["tune"] = {{"id", sweep.id}, {"cases", sweep.total_cases}};
-    for (const GpuSpec& gpu : options.model_gpus) plan["gpus"].push_back(gpu.name);
-    if (!options.model_gpus.empty()) file_.context["model"] = model_.origin();
-    if (common.out.empty()) return;
-    check_output(common.out, common.force || common.resume, "--resume or --force");
-    checkpoint_.emplace(common.out);
-    if (common.resume && exists(common.out)) file_ = checkpoint_->resume(file_.context);
-    checkpoint_->save(file_);
-  }
+        gpus_(list_gpus_apart(source)) {}
 
   TuneResult run() {
     std::vector<std::pair<const GpuSpec*, Cases>> spaces;
@@ -74,11 +73,26 @@ class Tuner {
         pictures.push_back(
             tune_picture(cases, options_.budget_s / static_cast<double>(spaces.size())));
     }
-    if (checkpoint_) checkpoint_->save(file_);
-    return {std::move(file_), std::move(pictures)};
+    for (const Tuned& tuned : pictures) {
+      if (!tuned.cut_by_budget) continue;
+      file_.warn(
+          {fmt::format("the budget ended a search after {} of {} cases, so it may have missed the "
+                       "best; raise --budget",
+                       tuned.tried, tuned.cases)});
+    }
+    file_.save();
+    return {std::move(file_.results), std::move(pictures)};
   }
 
  private:
+  [[nodiscard]] Json context() const {
+    Json context = current_context(gpus_, options_.sweep.command);
+    Json& plan = context["tune"] = {{"id", sweep_.id}, {"cases", sweep_.total_cases}};
+    for (const GpuSpec& gpu : options_.model_gpus) plan["gpus"].push_back(gpu.name);
+    if (!options_.model_gpus.empty()) context["model"] = model_.origin();
+    return context;
+  }
+
   Json blank_record(const PlannedCase& planned, const GpuSpec* gpu) {
     return gpu != nullptr ? new_record(planned, gpu->name, "modelled")
                           : measured_record(planned, known_);
@@ -98,7 +112,7 @@ class Tuner {
         if (is_new) spaces.emplace_back();
         spaces[entry->second].push_back(&planned);
       } else if (reasons.insert(reason).second && find(record) == nullptr) {
-        file_.records.push_back(without_time(record, "skipped", reason));
+        records_.push_back(without_time(record, "skipped", reason));
       }
     }
     return spaces;
@@ -109,10 +123,9 @@ class Tuner {
   }
 
   Json* find(const Json& like) {
-    for (; indexed_ < file_.records.size(); ++indexed_)
-      index_[key_of(file_.records[indexed_])] = indexed_;
+    for (; indexed_ < records_.size(); ++indexed_) index_[key_of(records_[indexed_])] = indexed_;
     const auto found = index_.find(key_of(like));
-    return found == index_.end() ? nullptr : &file_.records[found->second];
+    return found == index_.end() ? nullptr : &records_[found->second];
   }
 
   Json* record_of(const PlannedCase& planned) { return find(blank_record(planned, gpu_)); }
@@ -122,11 +135,10 @@ class Tuner {
     const auto keep = [&](Json record) {
       if (Json* earlier = find(record)) {
         if (is_timed(record) && is_timed(*earlier)) record["screening_s"] = screening_s(*earlier);
-        *earlier = std::move(record);
-        if (checkpoint_) checkpoint_->save(file_);
+        *earlier = file_.stamped(std::move(record));
+        file_.save();
       } else {
-        file_.records.push_back(std::move(record));
-        if (checkpoint_) checkpoint_->note_last(file_);
+        file_.add(std::move(record));
       }
     };
     std::vector<Task> tasks;
@@ -134,19 +146,23 @@ class Tuner {
       if (gpu_ == nullptr) {
         tasks.push_back({&planned, blank_record(planned, nullptr)});
       } else if (!interrupted_) {
+        const Stopwatch stopwatch;
+        const CpuStopwatch cpu_stopwatch;  // which stands still while the process is stopped
         keep(model_.predict(planned, {*gpu_})[0]);
+        spent_s_ += std::min(stopwatch.seconds(), cpu_stopwatch.seconds());
       }
     }
     if (tasks.empty()) return;
-    supervise(std::move(tasks),
-              {source_, true, options_.sweep.timeout_s, interrupted_,
-               [&](const Task& /*task*/, Json record) { keep(std::move(record)); },
-               [](const Task& /*task*/) {}});
+    spent_s_ += supervise(std::move(tasks),
+                          {source_, true, options_.sweep.timeout_s, interrupted_,
+                           [&](const Task& /*task*/, Json record) { keep(std::move(record)); },
+                           [](const Task& /*task*/) {}});
   }
 
   Tuned tune_picture(const Cases& cases, double budget_s) {
     const std::size_t allowance = std::max(cases.size() / kCasesPerTry, kFewestTries);
-    const Stopwatch stopwatch;
+    spent_s_ = 0;
+    bool cut_by_budget = false;
     Progress progress;
     std::size_t tried = 0;
     const auto screen = [&](std::span<const std::size_t> positions) {
@@ -159,7 +175,9 @@ class Tuner {
         planned.repetitions = std::min(planned.repetitions, kScreeningSamples);
         planned.budget_s = std::min(planned.budget_s, kScreeningBudgetS);
       }
-      if (tried == 0 || stopwatch.seconds() < budget_s) take(fresh);
+      const bool affordable = tried == 0 || spent_s_ < budget_s;
+      if (affordable) take(fresh);
+      cut_by_budget = cut_by_budget || (!affordable && !fresh.empty());
       Scores scores;
       for (const std::size_t i : positions) {
         const Json* record = record_of(*cases[i]);
@@ -171,7 +189,11 @@ class Tuner {
       return scores;
     };
     const std::vector<std::size_t> ranking = search(cases, allowance, screen);
-    return {confirmed(cases, ranking), cases.size(), tried};
+    Tuned tuned{confirmed(cases, ranking), cases.size(), tried, cut_by_budget};
+    for (std::size_t i = 1; i < tuned.finalists.size(); ++i) {
+      if (is_tie(tuned.finalists[0], tuned.finalists[i])) tuned.tied.push_back(i);
+    }
+    return tuned;
   }
 
   // A finalist that turns out wrong leaves its place to the next.
@@ -203,10 +225,11 @@ class Tuner {
   Devices known_{listing_only(gpus_, source_)};
   Model model_;
   const GpuSpec* gpu_ = nullptr;  // that is being modelled
-  ResultFile file_;
+  SweepFile file_{sweep_, options_.sweep, context()};
+  std::vector<Json>& records_ = file_.results.records;
   std::map<std::string, std::size_t> index_;
   std::size_t indexed_ = 0;  // records
-  std::optional<Checkpoint> checkpoint_;
+  double spent_s_ = 0;       // on the picture in hand
 };
 
 }  // namespace

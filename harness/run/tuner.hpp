@@ -1,6 +1,5 @@
 // What `tune` does: for each picture of a sweep, screen some cases with few samples, and then time
-// the
-// // best of them again, in turn and with fresh samples.
+// the best of them again, in turn and with fresh samples.
 #pragma once
 
 #include "harness/model/gpu_table.hpp"
@@ -19,6 +18,8 @@ struct Tuned {
   std::vector<Json> finalists;  // the winner first
   std::size_t cases;            // that could run
   std::size_t tried;
+  bool cut_by_budget = false;
+  std::vector<std::size_t> tied = {};  // the finalists that cannot be told from the winner
 };
 
 struct TuneResult {

@@ -143,11 +143,12 @@ DeviceTimes DeviceRun::compute(Rows rows, void* pixels) {
     times.kernel_s += kernel_s;
     if (planner_) planner_->note(band, kernel_s);
 
-    device_->start_timer();
-    device_->download(static_cast<std::byte*>(pixels) + done * job_.row_bytes(), pixels_.get(),
-                      bytes);
-    times.copy_s += device_->stop_timer_s();
-
+    if (pixels != nullptr) {
+      device_->start_timer();
+      device_->download(static_cast<std::byte*>(pixels) + done * job_.row_bytes(), pixels_.get(),
+                        bytes);
+      times.copy_s += device_->stop_timer_s();
+    }
     const Stopwatch checking;
     if (poison_) check_guards();
     times.checks_s += checking.seconds();

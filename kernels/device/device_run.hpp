@@ -22,6 +22,7 @@ class DeviceRun {
             const Settings& settings, std::uint32_t max_rows, bool try_anyway,
             const DeepTables* deep, Values params = {});
 
+  // With null `pixels`, nothing is copied back.
   DeviceTimes compute(Rows rows, void* pixels);
   // From now on, fills the device's buffer with `value` before each band and checks the guards
   // after it, or stops doing so.

@@ -119,7 +119,7 @@ def _html_block(index: int, block: Block) -> str:
             return f"<p>{html.escape(block)}</p>"
 
 
-def to_html(title: str, blocks: Sequence[Block]) -> str:
+def to_html(title: str, blocks: Sequence[Block], head: str = "") -> str:
     links = " ".join(
         f'<a href="#part-{index}">{html.escape(block.text)}</a>'
         for index, block in enumerate(blocks)
@@ -129,7 +129,7 @@ def to_html(title: str, blocks: Sequence[Block]) -> str:
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{html.escape(title)}</title><style>{STYLE}</style></head>\n"
+        f"<title>{html.escape(title)}</title>{head}<style>{STYLE}</style></head>\n"
         f"<body><h1>{html.escape(title)}</h1><nav>{links}</nav>\n{body}\n</body></html>\n"
     )
 

@@ -51,6 +51,7 @@ STUDIES = {
     ),
 }
 
+TITLE = "Mandelbrot kernels: what each optimisation buys"
 SOURCES_NOTE = (
     "Every time is marked as measured, modelled or published. A measured time was taken only "
     "after its picture was verified. A modelled time is a prediction: no GPU ran it. In figures, "

@@ -13,13 +13,13 @@ from .hardware import hardware
 from .heat_maps import idle_map_plot
 from .ladder import all_rungs, ladder_tables, rungs_of
 from .model_check import model_check
-from .prose import SOURCES_NOTE, STUDIES
+from .output import csv_mark, write_files
+from .prose import SOURCES_NOTE, STUDIES, TITLE
 from .results import Json, Record, Results, grouped, timed
 from .style import Plot
 from .summary import summary
 from .tables import machine_table, problems, study_table
 
-TITLE = "Mandelbrot kernels: what each optimisation buys"
 MAX_STUDIES = 24
 
 
@@ -86,27 +86,32 @@ def _blocks(results: Results) -> Iterator[Block]:
         yield from model_check(results.records)
 
 
-def save_plots(plots: Sequence[Plot], folder: Path) -> None:
+def _plot_files(plots: Sequence[Plot], folder: Path) -> dict[Path, bytes]:
     """Also gives each plot a name that is safe as a file's, and its own."""
-    folder.mkdir(parents=True, exist_ok=True)
-    taken: set[str] = set()
+    files: dict[Path, bytes] = {}
     for plot in plots:
         plot.name = re.sub(r"[^a-z0-9]+", "-", plot.name.lower()).strip("-")[:80]
-        if plot.name in taken:
-            plot.name += f"-{len(taken)}"
-        taken.add(plot.name)
-        (folder / f"{plot.name}.png").write_bytes(plot.png)
+        if folder / f"{plot.name}.png" in files:
+            plot.name += f"-{len(files)}"
+        files[folder / f"{plot.name}.png"] = plot.png
+    return files
 
 
-def write_report(results: Results, folder: Path) -> None:
+def save_plots(plots: Sequence[Plot], folder: Path, force: bool = False) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    write_files(_plot_files(plots, folder), force)
+
+
+def write_report(results: Results, folder: Path, force: bool = False) -> None:
     blocks = list(_blocks(results))
     plots = [block for block in blocks if isinstance(block, Plot)]
     plots += [plot for block in blocks if isinstance(block, Gallery) for plot in block.pictures]
-    save_plots(plots, folder / "figures")
+    files = _plot_files(plots, folder / "figures")
+    table = files[folder / "results.csv"] = to_csv(results.records).encode(errors="replace")
     for name, text in (
-        ("index.html", to_html(TITLE, blocks)),
+        ("index.html", to_html(TITLE, blocks, csv_mark(table))),
         ("report.md", to_markdown(TITLE, blocks)),
         ("hardware.md", to_markdown("Hardware", [SOURCES_NOTE, *hardware(own_records(results))])),
-        ("results.csv", to_csv(results.records)),
     ):
-        (folder / name).write_bytes(text.encode(errors="replace"))
+        files[folder / name] = text.encode(errors="replace")
+    write_files(files, force)

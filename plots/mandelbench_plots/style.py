@@ -17,6 +17,7 @@ COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#00
 SOURCE_COLORS = {"measured": COLORS[0], "modelled": COLORS[1], "published": "#000000"}
 COLOR_MAP = "cividis"
 WIDTH_IN = 9.0
+DPI = 110
 
 
 @dataclass
@@ -75,5 +76,5 @@ def finish(figure: Figure, name: str, caption: str, drawn: Collection[object] = 
     data = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # from a label in another script
-        figure.savefig(data, format="png", dpi=110, metadata={"Software": None})
+        figure.savefig(data, format="png", dpi=DPI, metadata={"Software": None})
     return Plot(name, caption, data.getvalue(), drawn)

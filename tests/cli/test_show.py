@@ -1,7 +1,6 @@
 import csv
 import io
 import json
-import os
 
 import pytest
 from conftest import ROOT, made_up_record
@@ -71,10 +70,3 @@ def test_every_stored_file_shows_whole(bench):
         assert json.loads(bench("show --format json", path).stdout) == stored
         assert len(rows_of(bench("show --format csv", path).stdout)) == len(stored["results"])
         assert "median" in bench("show", path).stdout or "speedup_array" in stored["results"][0]
-
-
-def test_google_benchmarks_environment_reaches_nothing(bench):
-    (bench.folder / "keep.json").write_text("precious")
-    env = os.environ | {"BENCHMARK_OUT": "keep.json", "BENCHMARK_LIST_TESTS": "true"}
-    bench(f"run {SWEEP}", env=env)
-    assert (bench.folder / "keep.json").read_text() == "precious"

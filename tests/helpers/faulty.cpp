@@ -91,6 +91,11 @@ static void add_late_faults(Catalog& catalog) {
         right(rows, pixels);
         if (++calls == 4) pixels[8] ^= std::byte{1};
       }));
+  catalog.push_back(misbehaving(
+      "wrong-much-later", [calls = 0](auto& right, auto&, Rows rows, std::byte* pixels) mutable {
+        right(rows, pixels);
+        if (++calls > 14) pixels[8] ^= std::byte{1};
+      }));
   catalog.push_back(
       misbehaving("stores-before", [](auto& right, auto&, Rows rows, std::byte* pixels) {
         right(rows, pixels);
@@ -146,6 +151,13 @@ static Catalog faulty_catalog() {
     usleep(100'000);
     right(rows, pixels);
   }));
+  // As if Ctrl-Z came in the call that MB_STOP_AT numbers. The test continues it.
+  catalog.push_back(
+      misbehaving("stops", [calls = 0](auto& right, auto&, Rows rows, std::byte* pixels) mutable {
+        usleep(110'000);
+        if (std::to_string(++calls) == std::getenv("MB_STOP_AT")) kill(0, SIGSTOP);
+        right(rows, pixels);
+      }));
   // Keeps a sweep from ending: it hangs at the iteration limit that MB_STALL_AT names.
   catalog.push_back(misbehaving("stalls", [](auto& right, auto& job, Rows rows, std::byte* pixels) {
     const char* limit = std::getenv("MB_STALL_AT");

@@ -24,8 +24,12 @@ ForeignLocation checked(const ForeignLocation& location) {
   return location;
 }
 
+bool is_blank(toml::node_view<const toml::node> node) {
+  return node.is_string() && trimmed(node.value_or(std::string())).empty();
+}
+
 std::string toml_text(toml::node_view<const toml::node> node, const char* absent) {
-  if (!node) return absent;
+  if (!node || is_blank(node)) return absent;
   if (node.is_string()) return node.value_or(std::string());
   if (node.is_integer()) return std::to_string(node.value_or(std::int64_t{0}));
   if (node.is_floating_point()) return to_decimal(node.value_or(0.0));
@@ -48,8 +52,29 @@ bool differs_from(const std::string& text, double number) {
   }
 }
 
+// The d of a list of opcodes that computes z^d + c, as `store sqr mul add` does for 3.
+std::string power_of(const std::string& opcodes) {
+  constexpr std::int64_t kBeyondAnyPower = 1 << 20;
+  std::vector<std::string> words = split(opcodes, ' ');
+  std::erase(words, "");
+  std::int64_t degree = 1;
+  std::int64_t stored = 0;
+  bool is_power = words.back() == "add";
+  words.pop_back();
+  for (const std::string& word : words) {
+    is_power = is_power && (word == "store" || word == "sqr" || (word == "mul" && stored > 0));
+    if (word == "store") stored = degree;
+    if (word == "sqr") degree = std::min(2 * degree, kBeyondAnyPower);
+    if (word == "mul") degree += stored;
+  }
+  if (!is_power) refuse_formula("the formula " + in_quotes(opcodes));
+  return std::to_string(degree);
+}
+
+// Opcodes take the place of the other keys.
 void read_formula(const toml::table& formula, ForeignLocation& location) {
-  const std::string power = toml_text(formula["power"], "2");
+  const std::string opcodes = toml_text(formula["opcodes"], "");
+  const std::string power = opcodes.empty() ? toml_text(formula["power"], "2") : power_of(opcodes);
   if (!location.power.empty() && location.power != power)
     refuse_formula("a hybrid of several powers");
   location.power = power;
@@ -57,8 +82,6 @@ void read_formula(const toml::table& formula, ForeignLocation& location) {
     if (toml_flag(toml::node_view<const toml::node>(formula), fold))
       refuse_formula(fmt::format("a formula with {}", fold));
   }
-  const std::string opcodes = toml_text(formula["opcodes"], "sqr add");
-  if (trimmed(opcodes) != "sqr add") refuse_formula("the formula " + in_quotes(opcodes));
 }
 
 // toml++ 3.3 overflows the stack on a key of very many parts, and its behavior is undefined on many
@@ -195,8 +218,15 @@ ForeignLocation parse_fraktaler_3(const std::string& text) {
   }
   const toml::table& file = parsed;
   const bool at_top_level = file.contains("real") || file.contains("imag") || file.contains("zoom");
-  return checked(at_top_level && !file.contains("location") ? rust_fractal_location(file)
-                                                            : fraktaler_3_location(file));
+  ForeignLocation location = at_top_level && !file.contains("location")
+                                 ? rust_fractal_location(file)
+                                 : fraktaler_3_location(file);
+  for (const char* key : {"location.real", "location.imag", "location.zoom", "image.width",
+                          "image.height", "bailout.iterations", "bailout.escape_radius", "real",
+                          "imag", "zoom", "iterations", "image_width", "image_height"}) {
+    if (is_blank(file.at_path(key))) location.empty_keys.emplace_back(key);
+  }
+  return checked(location);
 }
 
 }  // namespace mandelbench

@@ -19,6 +19,7 @@ struct ForeignLocation {
   std::string height = {};
   bool imag_points_down = false;
   std::vector<std::string> ignored_keys = {};  // that change the picture in their own program
+  std::vector<std::string> empty_keys = {};
 };
 
 ForeignLocation read_kalles_fraktaler(const std::filesystem::path& path);

@@ -78,6 +78,17 @@ std::string span_of(const std::string& zoom_text, const View& view) {
   return span;
 }
 
+void refuse_unless_json(const std::string& bytes) {
+  try {
+    const std::string text = decode_text(bytes);
+    if (!trimmed(text).starts_with('{')) parse_settings(text);
+  } catch (const InputError&) {
+    throw InputError(
+        "this format is not read. A location can be mandelbench's .json or .png, Kalles "
+        "Fraktaler's .kfr, or the .toml of Fraktaler 3 or rust-fractal");
+  }
+}
+
 // A value that `top` overrides is not judged.
 Selection placed(const ForeignLocation& foreign, const Selection& top,
                  std::vector<std::string>& warnings) {
@@ -92,8 +103,12 @@ Selection placed(const ForeignLocation& foreign, const Selection& top,
   take("iterations", foreign.iterations);
   take("radius", foreign.radius);
   take("power", foreign.power == "2" ? "" : foreign.power);
-  take("size",
-       foreign.width.empty() || foreign.height.empty() ? "" : foreign.width + "x" + foreign.height);
+  if (foreign.width.empty() != foreign.height.empty() && !top.has("size")) {
+    throw InputError(fmt::format("the image has a {} and no {}; add it, or give --size",
+                                 foreign.width.empty() ? "height" : "width",
+                                 foreign.width.empty() ? "width" : "height"));
+  }
+  take("size", foreign.width.empty() ? "" : foreign.width + "x" + foreign.height);
   const View& view = item.job.view;
   const bool has_span = top.has("span") || top.has("bounds") || top.has("view");
   take("span", has_span ? "" : span_of(foreign.zoom, view));
@@ -101,6 +116,8 @@ Selection placed(const ForeignLocation& foreign, const Selection& top,
     throw InputError(fmt::format("power {} is not supported this deep; perturbation is for power 2",
                                  in_quotes(foreign.power)));
   }
+  for (const std::string& key : foreign.empty_keys)
+    warnings.push_back(key + " is empty, so it has that program's default");
   for (const std::string& key : foreign.ignored_keys) {
     warnings.push_back(key + " is not supported, so the picture is drawn without it");
   }
@@ -129,6 +146,18 @@ std::string location_json(const Case& item) {
     if (selection.has(axis.name)) json[axis.name] = to_json(selection.axes.at(axis.name)[0]);
   }
   return dump(json, 2) + "\n";
+}
+
+bool is_own_location(const std::filesystem::path& path) {
+  try {
+    const std::string text = read_text(path, limits::kSettingsFileBytes);
+    const Selection place = parse_location(text);
+    const Json json = parse_json(text);
+    return json.contains("schema") && place.has("center") && place.has("span") &&
+           place.has("size") && text == dump(json, 2) + "\n";
+  } catch (const InputError&) {
+    return false;
+  }
 }
 
 Selection parse_location(const std::string& json_text) {
@@ -165,9 +194,10 @@ Selection read_location(const std::filesystem::path& path, const Selection& top,
     const std::string extension = lowercase(path.extension().string());
     if (extension == ".png") return parse_location(location_in_png(path));
     if (extension == ".kfr") return placed(read_kalles_fraktaler(path), top, warnings);
-    const std::string text = read_text(path, limits::kSettingsFileBytes);
-    return extension == ".toml" ? placed(parse_fraktaler_3(text), top, warnings)
-                                : parse_location(text);
+    const std::string bytes = read_bytes(path, limits::kSettingsFileBytes);
+    if (extension == ".toml") return placed(parse_fraktaler_3(decode_text(bytes)), top, warnings);
+    if (extension != ".json") refuse_unless_json(bytes);
+    return parse_location(decode_text(bytes));
   });
   return own.overridden_by(top);
 }

@@ -200,3 +200,90 @@ def test_merge_keeps_each_machine_and_unknown_fields(bench):
     bench.write("b.json", [made_up_record()], label="b")
     bench("merge a.json b.json --out all.json")
     assert [record.get("future") for record in bench.read("all.json")["results"]] == ["kept", None]
+
+
+def write_two_builds(bench):
+    warning = "this is a Debug build; time a Release build"
+    bench.write(
+        "debug.json",
+        [made_up_record(20)],
+        build_type="Debug",
+        commit="aaaa",
+        compiler="Clang 16",
+        warnings=[warning],
+    )
+    bench.write(
+        "release.json", [made_up_record(1)], build_type="Release", commit="bbbb", compiler="GNU 12"
+    )
+
+
+def test_compare_shows_how_the_builds_differ(bench):
+    write_two_builds(bench)
+    text = bench("compare debug.json release.json").stdout
+    assert "build_type differs: Debug, then Release" in text
+    assert "compiler differs: Clang 16, then GNU 12" in text
+    assert "debug.json warned: this is a Debug build" in text
+    assert "differs" not in bench("compare release.json release.json").stdout
+    (comparison,) = json.loads(bench("compare debug.json release.json --json").stdout)[
+        "comparisons"
+    ]
+    assert {"field": "commit", "base": "aaaa", "other": "bbbb"} in comparison["context_differences"]
+
+
+def test_merge_keeps_the_records_of_each_build_and_every_wrong_one(bench):
+    write_two_builds(bench)
+    said = bench("merge debug.json release.json --out all.json").stderr
+    assert "duplicate" not in said
+    assert "aaaa Debug Clang 16; bbbb Release GNU 12" in said
+    assert [record["median_s"] for record in bench.read("all.json")["results"]] == [20, 1]
+    assert "aaaa Debug" in bench("show all.json").stdout
+    bench.write("a.json", [made_up_record(), without_time(made_up_record(), "wrong")])
+    assert len(bench.records("merge a.json")) == 2
+
+
+@pytest.mark.parametrize("status", ["wrong", "failed", "timeout"])
+@pytest.mark.parametrize("before", [None, "wrong", "skipped"])
+def test_a_faulty_case_fails_the_gate_new_or_not(bench, status, before):
+    case = made_up_record(iterations=7)
+    bench.write("a.json", [made_up_record(), *([without_time(case, before)] if before else [])])
+    bench.write("b.json", [made_up_record(), without_time(case, status)])
+    done = bench("compare a.json b.json --fail-if-slower 10%", status=1)
+    assert f"is {status}: made up" in done.stderr
+    assert status in done.stdout
+    assert "wrong or failed in 1 case;" in done.stdout.splitlines()[-1]
+
+
+def test_the_last_line_agrees_with_the_verdicts(bench):
+    def last_line(seconds, ceiling):
+        bench.write(
+            "a.json",
+            [made_up_record(1, ceiling_samples_per_s=[13.5] * 9), made_up_record(iterations=7)],
+        )
+        bench.write("b.json", [made_up_record(seconds, ceiling_samples_per_s=[ceiling] * 9)])
+        return bench("compare a.json b.json --threshold 5%").stdout.splitlines()[-1]
+
+    assert (
+        last_line(1.35, 10) == "b.json: no change is shown; 0 faster, 0 slower, 0 same, 1 unclear"
+    )
+    assert last_line(1.35, 13.5).startswith("b.json: slower in 1 of 1, at 1.350 times the time;")
+
+
+@pytest.mark.parametrize(
+    ("center", "same"),
+    [
+        ("-0.50,0", True),
+        ("-5e-1,-0.0", True),
+        ("-.5,+0e9", True),
+        ("-0.5,1e-400", False),
+        ("-0.500000000000000000000001,0", False),
+        ("-5,0", False),
+    ],
+)
+def test_cases_match_on_values_and_not_on_their_spelling(bench, center, same):
+    sweep = "run --variant serial --size 8x8 --repetitions 1 --center"
+    bench(f"{sweep} -0.5,0 --out a.json")
+    bench(f"{sweep} {center} --out b.json")
+    (comparison,) = json.loads(bench("compare a.json b.json --json").stdout)["comparisons"]
+    assert len(comparison["pairs"]) == int(same)
+    assert ("duplicate" in bench("merge a.json b.json --out all.json").stderr) == same
+    bench(f"{sweep} {center} --out a.json --resume", status=0 if same else 2)

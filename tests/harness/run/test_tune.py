@@ -70,3 +70,24 @@ def test_neither_a_wrong_case_nor_an_approximate_one_wins(bench, faulty):
         "--variant serial --shortcuts none,derivative --epsilon 0.5 --size 60x40 --repetitions 2"
     )
     assert "--shortcuts none" in winner_of(bench(f"tune {flags}"))
+
+
+def test_a_tie_and_a_cut_search_are_said(bench):
+    flags = "tune --variant tbb --grain 1,2,3 --size 16x8 --repetitions 6 --out tuned.json"
+    bench(flags)
+
+    def answer(*seconds):
+        document = bench.read("tuned.json")
+        for record in document["results"]:
+            low = seconds[record["params"]["grain"] - 1]
+            record |= {"samples_s": [low + i / 100 for i in range(6)], "median_s": low + 0.025}
+        (bench.folder / "tuned.json").write_text(json.dumps(document))
+        return bench(f"{flags} --resume").stdout
+
+    assert "tie: the samples cannot tell rows 1, 2 apart" in answer(1, 2, 1.04)
+    clear = answer(1, 2, 1.06)
+    assert "--grain 1" in clear.splitlines()[-1]
+    assert not [word for word in ("tie:", "best:", "budget ended") if word in clear]
+    cut = bench(f"tune --gpu t4 --view full-hd {SMALL} --budget 0.001 --out cut.json").stdout
+    assert "the budget ended the search" in cut
+    assert "the budget ended" in bench.read("cut.json")["context"]["warnings"][0]

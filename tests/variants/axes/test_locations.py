@@ -185,3 +185,40 @@ def test_minibrots_past_the_range_of_a_double_have_mpfrs_counts(bench, name, che
         assert record["mpfr_mismatched_pixels"] == record["mpfr_chaotic_pixels"] == 0
     bench("render --size 64x36 --out a.npy --location", FILES / name)
     assert len(np.unique(np.load(bench.folder / "a.npy"))) > 200
+
+
+@pytest.mark.parametrize(
+    ("opcodes", "power"),
+    [("sqr add", 2), ("store sqr mul add", 3), ("sqr  sqr add", 4), ("sqr store sqr mul add", 6)],
+)
+def test_opcodes_that_make_a_power_are_read(bench, opcodes, power):
+    text = f'program = "fraktaler-3"\n[[formula]]\nopcodes = "{opcodes}"\n'
+    assert opened(bench, "a.f3.toml", text)["power"] == power
+
+
+@pytest.mark.parametrize("opcodes", ["absx sqr add", "sqr mul add", "sqr", "sqr add sqr add"])
+def test_other_opcodes_are_refused(bench, opcodes):
+    text = f'program = "fraktaler-3"\n[[formula]]\nopcodes = "{opcodes}"\n'
+    assert opcodes in opened(bench, "a.f3.toml", text, status=2)
+
+
+def test_half_a_size_is_not_lost_in_silence(bench):
+    text = 'program = "fraktaler-3"\nimage.width = 64\nimage.height = ""\n'
+    assert opened(bench, "a.f3.toml", text)["size"] == "64x576"
+    assert "image.height is empty" in bench("render --location a.f3.toml --out a.npy").stderr
+    assert "no height" in opened(bench, "a.kfr", KFR + "ImageWidth: 64\nImageHeight:\n", status=2)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.xpf", ";Position file\n(initstate)\n"),
+        ("a.par", "x {\n reset=2004\n}"),
+        ("a.exr", "v/1\x01\0\0x"),
+    ],
+)
+def test_an_unknown_format_is_told_the_known_ones(bench, name, text):
+    error = opened(bench, name, text, status=2)
+    assert ".kfr" in error
+    assert "valid JSON" not in error
+    assert opened(bench, name, '// Mine\n{"iterations": 7}')["iterations"] == 7

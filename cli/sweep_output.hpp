@@ -1,0 +1,23 @@
+// Where the records of `run` and `tune` go. Only JSON can be resumed, so the other formats keep a
+// JSON file beside them until the sweep is complete.
+#pragma once
+
+#include "harness/run/run_sweep.hpp"
+
+namespace mandelbench::cli {
+
+class SweepOutput {
+ public:
+  // Checks `options.out`, and replaces it with the file that the sweep itself should keep.
+  explicit SweepOutput(SweepOptions& options);
+
+  void finish(const ResultFile& results, bool complete) const;
+  [[nodiscard]] bool takes_standard_output() const;
+
+ private:
+  std::string out_;
+  std::filesystem::path partial_;
+  bool overwrite_;
+};
+
+}  // namespace mandelbench::cli

@@ -1,0 +1,19 @@
+// This process's standard streams, and other programs that it runs.
+#pragma once
+
+#include <atomic>
+#include <string>
+#include <vector>
+
+namespace mandelbench {
+
+// Fills any of the three that is closed with one that fails, so that no file takes its number.
+void reserve_standard_streams();
+// Throws if anything that was printed, at any time, was not written.
+void finish_standard_output();
+
+// No shell is involved, so every word stays text. The program ends with this process, or once
+// `stop` is set. Returns its exit status: 127 if it did not start, and 128 plus any signal.
+int run_process(std::vector<std::string> words, const std::atomic<bool>* stop = nullptr);
+
+}  // namespace mandelbench
