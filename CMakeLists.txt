@@ -34,9 +34,8 @@ else()
   find_package(Qt6 6.2 QUIET COMPONENTS Widgets)
   if(Qt6Widgets_FOUND)
     # NVIDIA's Debian packages can leave Qt without the libEGL that it needs.
-    file(CONFIGURE OUTPUT qt_probe.cpp CONTENT "#include <QtGlobal>\nint main() { return !qVersion(); }\n")
-    try_compile(MB_QT_LINKS ${PROJECT_BINARY_DIR} ${PROJECT_BINARY_DIR}/qt_probe.cpp LINK_LIBRARIES Qt6::Widgets
-                LINK_OPTIONS LINKER:--no-as-needed)
+    mb_probe(MB_QT_LINKS "#include <QtGlobal>\nint main() { return !qVersion(); }" LINK_LIBRARIES Qt6::Widgets
+             LINK_OPTIONS LINKER:--no-as-needed)
   endif()
   if(Qt6Widgets_FOUND AND MB_QT_LINKS)
     add_subdirectory(explorer)

@@ -22,6 +22,7 @@ UNITS = {
     "tests": r"tests/.*_test\.cpp|explorer/(?!main|benchmark)",
     "vector": r"cpu/vector/",
     "opencl": r"kernels/opencl/(?!absent)",
+    "quirks": r"tests/helpers/opencl_quirks",
     "engines": r"(fractal|kernels|cpu)/",
     "programs": r"",
 }
@@ -62,7 +63,7 @@ def main() -> int:
     for needs, flag in (
         (NEEDS_CUDA, "-DMB_WITH_CUDA"),
         (NEEDS_QT, "-DQT_WIDGETS_LIB"),
-        (UNITS["opencl"], "-DMB_WITH_OPENCL"),
+        (UNITS["opencl"] + "|" + UNITS["quirks"], "-DMB_WITH_OPENCL"),
     ):
         if flag not in flags:
             print(f"not built here, so not checked: {needs}")

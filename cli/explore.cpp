@@ -1,12 +1,11 @@
-#include <unistd.h>
 
-#include <algorithm>
 #include <cstdlib>
 #include <cstring>
 #include <filesystem>
 
 #include "cli/command.hpp"
 #include "render/picture_case.hpp"
+#include "support/process.hpp"
 
 namespace mandelbench::cli {
 namespace {
@@ -36,9 +35,7 @@ int start_explorer(const Arguments& arguments, const Environment& environment) {
   for (const std::string& variant : selection.variants) words.push_back("variant=" + variant);
   for (const auto& [name, values] : selection.axes)
     words.push_back(name + "=" + to_text(values[0]));
-  std::vector<char*> argv(words.size() + 1);
-  std::ranges::transform(words, argv.begin(), [](std::string& word) { return word.data(); });
-  execv(argv[0], argv.data());
+  become_process(words);
   throw std::runtime_error("cannot start " + program.string() + ": " + std::strerror(errno));
 }
 

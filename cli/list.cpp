@@ -50,8 +50,11 @@ Json devices_json(const Environment& environment) {
   std::set<std::string> backends;
   for (const Variant& variant : environment.catalog) {
     if (!variant.other_backend || !backends.insert(variant.backend).second) continue;
+    variant.other_backend->prepare_process();
     const gpu::AcceleratorList& others = devices.accelerators(*variant.other_backend);
-    if (others.devices.empty()) fmt::print(stderr, "{}\n", others.why_none);
+    for (const std::string& line :
+         others.devices.empty() ? std::vector{others.why_none} : others.failed_drivers)
+      fmt::print(stderr, "{}\n", printable(line));
     for (std::size_t i = 0; i < others.devices.size(); ++i) {
       Json& entry = list.emplace_back(Json{{"device", fmt::format("{} {}", variant.backend, i)}});
       entry.update(to_json(others.devices[i]));

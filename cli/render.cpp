@@ -46,6 +46,11 @@ int render_picture(const Arguments& arguments, const Environment& environment) {
   Devices devices(environment.devices);
   const Selection selection =
       for_format(arguments.selection(), out.empty() ? Format::png : format_of(out));
+  for (const std::string& name : selection.variants) {
+    const std::optional<gpu::Backend>& backend =
+        find_variant(environment.catalog, name).other_backend;
+    if (backend) backend->prepare_process();
+  }
   Case item = picture_case(environment.catalog, selection, devices);
   warn_of_idle_flags(arguments, item);
   warn(precision_warning(item));

@@ -6,6 +6,7 @@
 #include "cli/sweep_arguments.hpp"
 #include "cli/sweep_output.hpp"
 #include "harness/results/benchmark_format.hpp"
+#include "harness/run/profile.hpp"
 #include "support/atomic_file.hpp"
 #include "support/input_error.hpp"
 
@@ -19,6 +20,16 @@ bool name_one_file(const std::string& a, const std::string& b) {
          weakly_canonical(absolute(link_target(a))) == weakly_canonical(absolute(link_target(b)));
 }
 
+int profile_cases(const Sweep& sweep, const Arguments& arguments, const Environment& environment) {
+  if (arguments.has("out") || arguments.has("benchmark_out"))
+    throw InputError("--profile takes no times, so it writes no file; the profiler does");
+  Devices devices(environment.devices);
+  const std::vector<Json> records = profile(sweep, devices);
+  print_tally(records);
+  print_skipped(records);
+  return exit_status(records, false);
+}
+
 int run_cases(const Arguments& arguments, const Environment& environment) {
   SweepOptions options = sweep_options(arguments);
   Sweep sweep =
@@ -29,6 +40,7 @@ int run_cases(const Arguments& arguments, const Environment& environment) {
     print_cases(sweep);
     return 0;
   }
+  if (arguments.has("profile")) return profile_cases(sweep, arguments, environment);
   const std::string benchmark_out = arguments.text("benchmark_out");
   const bool replaces_benchmark_out =
       options.force || (options.resume && is_own_benchmark_file(benchmark_out));
@@ -68,6 +80,8 @@ Command run_command() {
       {"budget", "SECONDS", "Take fewer samples where they would need longer than this (10)"},
       {"shard", "I/N", "Run only the I-th of N parts of even cost, from 1"},
       {"label", "TEXT", "A name for this machine or run, for comparisons and reports"},
+      {"profile", "",
+       "Draw and verify each case once, untimed, for ncu, nsys or compute-sanitizer"},
       {"benchmark_out", "FILE", "Also write Google Benchmark's JSON format; - is standard output"}};
   for (const Flag& flag : checking_flags()) flags.push_back(flag);
   return {"run",

@@ -28,6 +28,11 @@ Sweep sweep_from(const Arguments& arguments, const Catalog& catalog, const Study
                  const Method& method, const std::vector<std::string>& default_variants) {
   Sweep sweep =
       plan_sweep(catalog, with_includes(study), arguments.selection(), method, default_variants);
+  std::set<const Variant*> variants;
+  for (const PlannedCase& planned : sweep.cases) variants.insert(planned.item.variant);
+  for (const Variant* variant : variants) {
+    if (variant->other_backend) variant->other_backend->prepare_process();
+  }
   for (const std::string& axis : sweep.unused_axes) {
     fmt::print(stderr, "warning: {} makes no difference to any of these cases\n", axis);
   }

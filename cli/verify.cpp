@@ -1,38 +1,10 @@
-#include <fmt/format.h>
 
 #include "cli/interruption.hpp"
 #include "cli/output/result_table.hpp"
-#include "cli/output/text_table.hpp"
 #include "cli/sweep_arguments.hpp"
-#include "harness/results/record.hpp"
 
 namespace mandelbench::cli {
 namespace {
-
-void print_tally(const std::vector<Json>& records) {
-  struct Tally {
-    std::map<std::string, int> statuses;
-    std::uint64_t pixels = 0;
-  };
-  std::map<std::pair<std::string, std::string>, Tally> tallies;
-  for (const Json& record : records) {
-    Tally& tally = tallies[{record["variant"], record["device"]}];
-    ++tally.statuses[record["status"]];
-    tally.pixels += record.value("checked_pixels", std::uint64_t{0});
-    if (record["status"] == "ok" || record["status"] == "skipped") continue;
-    fmt::print("{}: {}: {}\n", plain_text(record["status"]), case_label(record),
-               plain_text(record["reason"]));
-  }
-  std::vector<std::vector<std::string>> rows{
-      {"variant", "ok", "wrong", "failed", "skipped", "pixels checked", "device"}};
-  for (auto& [where, tally] : tallies) {
-    auto& count = tally.statuses;
-    rows.push_back({where.first, std::to_string(count["ok"]), std::to_string(count["wrong"]),
-                    std::to_string(count["failed"] + count["timeout"]),
-                    std::to_string(count["skipped"]), std::to_string(tally.pixels), where.second});
-  }
-  print_table(rows);
-}
 
 int verify_cases(const Arguments& arguments, const Environment& environment) {
   SweepOptions options = sweep_options(arguments);

@@ -21,3 +21,9 @@ function(mb_library name)
     target_compile_options(mandelbench_${name} PRIVATE $<$<CONFIG:Release>:-O1>)
   endif()
 endfunction()
+
+# mb_probe(RESULT SOURCE [arguments of try_compile...]): whether the program compiles and links.
+function(mb_probe result source)
+  file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/probes/${result}.cpp CONTENT "${source}\n")
+  try_compile(${result} ${PROJECT_BINARY_DIR} ${PROJECT_BINARY_DIR}/probes/${result}.cpp ${ARGN})
+endfunction()

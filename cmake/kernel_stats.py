@@ -24,7 +24,8 @@ def output_of(*command: str | Path) -> str:
 def entries(ptx: str) -> Iterator[tuple[str, list[str]]]:
     """Each kernel's symbol and lines."""
     for match in re.finditer(r"\.entry (\w+)\(.*?\n\{\n(.*?)\n\}\n", ptx, re.DOTALL):
-        yield match[1], [line.strip() for line in match[2].splitlines()]
+        lines = (line.strip() for line in match[2].splitlines())
+        yield match[1], [line for line in lines if not line.startswith((".loc", "$L__tmp"))]
 
 
 def body_name(symbol: str) -> str:
@@ -112,9 +113,10 @@ def loop_counts(lines: list[str]) -> dict[str, dict[str, float]]:
 
 
 def ptx_of(folder: Path, kernel_file: str) -> Path:
-    """nvcc names the file after the architecture if it builds several. This takes the oldest."""
+    """nvcc names the file after the architecture if it builds several. This takes the nearest to
+    sm_75, which the model was fitted with."""
     candidates = [*folder.glob(f"{kernel_file}.ptx"), *folder.glob(f"{kernel_file}.compute_*.ptx")]
-    return min(candidates, key=architecture_of)
+    return min(candidates, key=lambda ptx: abs(architecture_of(ptx) - 75))
 
 
 def architecture_of(ptx: Path) -> int:

@@ -6,20 +6,28 @@ target_include_directories(mandelbench_kernels PRIVATE ${CMAKE_CURRENT_BINARY_DI
 
 # OpenCL needs only its headers here. The library is loaded when it is first used.
 find_path(MB_OPENCL_HEADERS CL/opencl.hpp PATHS ${CUDAToolkit_INCLUDE_DIRS} NO_CACHE)
+if(MANDELBENCH_OPENCL AND MB_OPENCL_HEADERS)
+  # A compiler with a sysroot of its own, such as conda's, does not see /usr/include.
+  set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
+  mb_probe(opencl_compiles "#define CL_HPP_TARGET_OPENCL_VERSION 300\n#include <CL/opencl.hpp>\nint main() {}"
+           CMAKE_FLAGS -DINCLUDE_DIRECTORIES=${MB_OPENCL_HEADERS})
+endif()
 if(NOT MANDELBENCH_OPENCL)
   set(MB_WHY_NO_OPENCL "MANDELBENCH_OPENCL is OFF")
 elseif("opencl" IN_LIST MB_FAILED_PARTS)
   set(MB_WHY_NO_OPENCL "it did not compile with these headers")
 elseif(NOT MB_OPENCL_HEADERS)
   set(MB_WHY_NO_OPENCL "the Khronos C++ bindings, CL/opencl.hpp, were not found")
+elseif(NOT opencl_compiles)
+  set(MB_WHY_NO_OPENCL "this compiler cannot use ${MB_OPENCL_HEADERS}/CL/opencl.hpp; under conda, install clhpp")
 endif()
 set(MB_WHY_NO_OPENCL "${MB_WHY_NO_OPENCL}" PARENT_SCOPE)
 if(NOT MB_WHY_NO_OPENCL)
   file(READ opencl/escape.cl opencl_source)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS opencl/escape.cl)
   configure_file(opencl/source.hpp.in generated/opencl_source.hpp @ONLY)
-  add_library(mandelbench_opencl OBJECT opencl/backend.cpp opencl/device.cpp opencl/program.cpp)
-  target_link_libraries(mandelbench_opencl PRIVATE mandelbench_support mandelbench_fractal)
+  add_library(mandelbench_opencl OBJECT opencl/backend.cpp opencl/device.cpp opencl/drivers.cpp opencl/program.cpp)
+  target_link_libraries(mandelbench_opencl PRIVATE mandelbench_support mandelbench_fractal TBB::tbb)
   target_include_directories(mandelbench_opencl PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
   target_include_directories(mandelbench_opencl SYSTEM PRIVATE ${MB_OPENCL_HEADERS})
   target_compile_definitions(mandelbench_opencl PRIVATE MB_WITH_OPENCL)
@@ -59,7 +67,7 @@ if(MB_WITH_CUDA)
   set_target_properties(mandelbench_kernels PROPERTIES CUDA_COMPILER_LAUNCHER "${launcher}")
   target_compile_options(
     mandelbench_kernels
-    PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:-Xptxas=-v;--keep;--keep-dir=${ptx_folder}>"
+    PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:-lineinfo;-Xptxas=-v;--keep;--keep-dir=${ptx_folder}>"
             "$<$<AND:$<COMPILE_LANGUAGE:CUDA>,$<BOOL:${MANDELBENCH_WERROR}>>:-Werror=all-warnings>")
 else()
   set_source_files_properties(${kernel_files} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS "-O1;-DMB_UNTIMED;-Wno-unknown-pragmas")

@@ -14,6 +14,10 @@ void finish_standard_output();
 
 // No shell is involved, so every word stays text. The program ends with this process, or once
 // `stop` is set. Returns its exit status: 127 if it did not start, and 128 plus any signal.
-int run_process(std::vector<std::string> words, const std::atomic<bool>* stop = nullptr);
+// With `output`, all that it prints goes there.
+int run_process(std::vector<std::string> words, const std::atomic<bool>* stop = nullptr,
+                std::string* output = nullptr);
+// Returns only if the program could not take this process's place.
+void become_process(std::vector<std::string> words);
 
 }  // namespace mandelbench

@@ -59,6 +59,12 @@ target_link_options(faulty-sanitized PRIVATE ${MB_SANITIZERS})
 target_link_libraries(faulty PRIVATE mandelbench_cli)
 target_link_libraries(faulty-sanitized PRIVATE mandelbench_cli)
 
+if(TARGET mandelbench_opencl AND NOT MANDELBENCH_SANITIZE)
+  add_library(opencl-quirks MODULE helpers/opencl_quirks.cpp)
+  target_include_directories(opencl-quirks SYSTEM PRIVATE $<TARGET_PROPERTY:mandelbench_opencl,INCLUDE_DIRECTORIES>)
+  target_link_libraries(opencl-quirks PRIVATE ${CMAKE_DL_LIBS})
+endif()
+
 # The program with its real CUDA layer, on stand-ins for the runtime and NVML.
 if(MB_WITH_CUDA)
   file(GLOB stand_in_files CONFIGURE_DEPENDS helpers/stand_in_cuda/*.cpp)

@@ -24,6 +24,7 @@ class GpuRunner final : public Runner {
   }
   double ceiling_per_s(double steps) override { return run_.ceiling_per_s(steps); }
   void poison(std::optional<std::uint8_t> value) override { run_.poison(value); }
+  void cut_at(const std::vector<std::uint32_t>& band_ends) override { run_.cut_at(band_ends); }
   std::string stray_store() override { return run_.stray_store(); }
   std::optional<double> energy_j() override { return run_.device().energy_j(); }
 
@@ -36,6 +37,7 @@ class GpuRunner final : public Runner {
   // The rate of bare steps follows the clock, and needs no NVML. An idle GPU may keep its low clock
   // for a while under load, so the rate counts as steady only after it has not risen for that long.
   void warm_up() override {
+    run_.busy_telemetry().reset();
     if (run_.device().info().is_cpu) return;
     constexpr double kBurstS = 0.02;
     constexpr double kSteadyS = 0.4;
@@ -56,16 +58,20 @@ class GpuRunner final : public Runner {
 
   // Some cards run at their power cap all the time, so the clock decides and not the reason.
   bool throttled() override {
-    const std::optional<double> clock_mhz = run_.device().telemetry().sm_clock_mhz;
+    const std::optional<double> clock_mhz =
+        run_.busy_telemetry().value_or(gpu::Telemetry()).sm_clock_mhz;
     return clock_mhz && *clock_mhz < 0.95 * steady_clock_mhz_;
   }
 
   Values facts() override {
     gpu::Device& device = run_.device();
-    const gpu::Telemetry telemetry = device.telemetry();
+    const gpu::Telemetry telemetry = run_.busy_telemetry().value_or(gpu::Telemetry());
     Values facts{{"bands", std::int64_t{run_.bands()}},
                  {"host_memory", pinned_ ? "pinned" : "pageable"}};
     if (run_.cut_for_watchdog()) facts["cut_for"] = "watchdog";
+    if (run_.timing() == gpu::Timing::unheld_events) facts["timer"] = "unheld events";
+    if (run_.timing() == gpu::Timing::wall_clock) facts["timer"] = "wall clock";
+    if (run_.spoilt_times() > 0) facts["timed_out_holds"] = run_.spoilt_times();
     if (telemetry.sm_clock_mhz) facts["clock_mhz"] = *telemetry.sm_clock_mhz;
     if (telemetry.memory_clock_mhz) facts["memory_clock_mhz"] = *telemetry.memory_clock_mhz;
     if (!telemetry.throttling.empty()) facts["throttling"] = joined(telemetry.throttling, ", ");

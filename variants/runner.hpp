@@ -40,6 +40,8 @@ class Runner {
 
   // A store outside any buffer that `poison` fills. Empty if there was none.
   virtual std::string stray_store() { return {}; }
+  // On a device, each launch is to end at one of these rows. The last is the picture's height.
+  virtual void cut_at(const std::vector<std::uint32_t>& /*band_ends*/) {}
   // As `compute`, but a device may keep the pixels and spare the copy.
   virtual std::optional<gpu::DeviceTimes> compute_in_place(Rows rows, void* pixels) {
     return compute(rows, pixels);

@@ -53,16 +53,19 @@ const gpu::Accelerator* accelerator_of(const Case& item, Devices& devices) {
 std::string lacking(const gpu::Accelerator& device, const Case& item) {
   const bool f32 = item.job.precision == Precision::f32;
   if (!f32 && !device.has_f64) return device.name + " has no f64";
-  if (f32 && !device.has_f32_denormals)
-    return device.name + " flushes f32 denormals to zero, which may change counts";
-  if (f32 && item.job.arithmetic == Arithmetic::fused && !device.has_f32_fma)
-    return device.name + " has no fused multiply-add in f32; use --arithmetic plain";
   const gpu::Dim block = gpu::GridMap{1, 1, item.gpu}.shape().block;
   if (block.size() <= device.max_block && block.x <= device.max_block_x &&
       block.y <= device.max_block_y)
     return "";
   return fmt::format("{} allows at most {} work-items per group, within {}x{}", device.name,
                      device.max_block, device.max_block_x, device.max_block_y);
+}
+
+std::string unpromised(const gpu::Accelerator& device, const Case& item) {
+  if (item.job.precision != Precision::f32) return "";
+  if (item.job.arithmetic == Arithmetic::fused && !device.has_f32_fma)
+    return device.name + " does not promise a fused multiply-add in f32, so try --arithmetic plain";
+  return device.has_f32_denormals ? "" : device.name + " may flush f32 denormals to zero";
 }
 
 static std::string why_not_on(const gpu::Backend& backend, const Case& item, Devices& devices) {

@@ -105,8 +105,10 @@ std::string device_name(const Case& item, Devices& devices);
 
 // The device of a case of another back end. Null for other cases, and if it is not there.
 const gpu::Accelerator* accelerator_of(const Case& item, Devices& devices);
-// What the device lacks to give the case's exact bits, or nothing.
+// What the device lacks to run the case, or nothing.
 std::string lacking(const gpu::Accelerator& device, const Case& item);
+// What the case's exact bits rest on and the device does not promise. Many give them all the same.
+std::string unpromised(const gpu::Accelerator& device, const Case& item);
 
 // Empty unless the pixels are too fine for the precision. Names the remedy.
 std::string resolution_warning(const Case& item);

@@ -41,6 +41,10 @@ std::vector<std::string> telling_params(const Json& pairs) {
 
 std::string ratio_text(const Json& ratio) { return fmt::format("{:.3f}", ratio.get<double>()); }
 
+std::string time_text(double seconds, bool cut) {
+  return seconds_text(seconds) + (cut ? " (cut for a watchdog)" : "");
+}
+
 std::string with_choices(const std::string& text, const Json& chose) {
   return chose.empty() ? text : text + " [" + params_text({{"params", chose}}) + "]";
 }
@@ -54,8 +58,8 @@ std::vector<std::string> pair_cells(const Json& pair, const std::string& params)
   return {pair["variant"],
           view_label(pair),
           params,
-          seconds_text(pair["base_s"]),
-          seconds_text(pair["other_s"]),
+          time_text(pair["base_s"], pair["base_cut"]),
+          time_text(pair["other_s"], pair["other_cut"]),
           ratio_text(pair["ratio"]),
           interval("ratio_low", "ratio_high"),
           sampled ? ratio_text(pair["fastest_ratio"]) : "",
@@ -72,7 +76,7 @@ std::string time_cell(const Json& time) {
   if (time.is_null()) return "";
   if (!time.contains("median_s")) return time["status"];
   const std::string ratio = time.contains("ratio") ? " " + three_digits(time["ratio"]) + "x" : "";
-  return with_choices(seconds_text(time["median_s"]) + ratio, time["chose"]);
+  return with_choices(time_text(time["median_s"], time.contains("cut")) + ratio, time["chose"]);
 }
 
 std::string hardware_csv(const Json& tables) {
@@ -209,7 +213,8 @@ std::string best_text(const std::vector<Json>& best, ResultFormat format) {
   for (const Json& record : best) {
     devices.insert(record["device"]);
     rows.push_back({view_label(record), record["device"], record["source"],
-                    seconds_text(record["median_s"]), record["variant"], params_text(record)});
+                    time_text(record["median_s"], has_costly_cuts(record)), record["variant"],
+                    params_text(record)});
   }
   if (devices.size() < 2) return "";
   return line_text("The fastest exact case on each device", style_of(format)) +

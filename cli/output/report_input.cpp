@@ -191,6 +191,7 @@ Json idle_maps(const ResultFile& file, const Catalog& catalog) {
 
 void add_case_rows(ResultFile& file) {
   for (Json& record : file.records) {
+    if (has_costly_cuts(record)) record["costly_cuts"] = true;
     for (const char* part : {"center_re", "center_im"}) {
       if (record["view"].contains(part)) record["view"][part] = value_key(record["view"][part]);
     }

@@ -53,7 +53,13 @@ std::string note_on(const Json& record) {
   if (wrong != 0)
     notes.push_back(wrong ? field("mismatched_pixels") + " pixels differ"
                           : "wrong pixels not counted");
-  if (record.contains("cut_for")) notes.push_back(field("bands") + " launches, for the watchdog");
+  if (record.contains("cut_for")) {
+    const Json cost = record.value("cut_cost", Json());
+    notes.push_back(fmt::format(
+        "{}{} launches, for the watchdog{}", has_costly_cuts(record) ? "* " : "", field("bands"),
+        cost.is_number() ? fmt::format(", add about {:.0f} %", 100 * cost.get<double>()) : ""));
+  }
+  if (record.contains("timer")) notes.push_back("timed by " + plain_text(record["timer"]));
   if (is_too_fine(record)) notes.emplace_back("too fine for the precision");
   if (record.contains("mismatch_rate")) {
     notes.push_back(fmt::format("{} of {} differ from MPFR", field("mpfr_mismatched_pixels"),
@@ -155,7 +161,9 @@ std::string group_text(const Group& group, const Published& published, TextStyle
   for (std::size_t i = 0; i < group.size(); ++i) {
     const Json& record = *group[i];
     const auto time = [&](const char* field) {
-      return record.contains(field) ? seconds_text(record[field]) : "";
+      return record.contains(field)
+                 ? seconds_text(record[field]) + (has_costly_cuts(record) ? "*" : "")
+                 : "";
     };
     std::vector<std::string>& row = rows.emplace_back(1, plain_text(record["variant"]));
     for (const std::string& name : settings.varying)
@@ -217,6 +225,31 @@ std::string results_table(const std::vector<Json>& records, const Published& pub
 
 void print_results(const std::vector<Json>& records, const Published& published) {
   fmt::print("{}", results_table(records, published, TextStyle::plain));
+}
+
+void print_tally(const std::vector<Json>& records) {
+  struct Tally {
+    std::map<std::string, int> statuses;
+    std::uint64_t pixels = 0;
+  };
+  std::map<std::pair<std::string, std::string>, Tally> tallies;
+  for (const Json& record : records) {
+    Tally& tally = tallies[{record["variant"], record["device"]}];
+    ++tally.statuses[record["status"]];
+    tally.pixels += record.value("checked_pixels", std::uint64_t{0});
+    if (record["status"] == "ok" || record["status"] == "skipped") continue;
+    fmt::print("{}: {}: {}\n", plain_text(record["status"]), case_label(record),
+               plain_text(record["reason"]));
+  }
+  std::vector<std::vector<std::string>> rows{
+      {"variant", "ok", "wrong", "failed", "skipped", "pixels checked", "device"}};
+  for (auto& [where, tally] : tallies) {
+    auto& count = tally.statuses;
+    rows.push_back({where.first, std::to_string(count["ok"]), std::to_string(count["wrong"]),
+                    std::to_string(count["failed"] + count["timeout"]),
+                    std::to_string(count["skipped"]), std::to_string(tally.pixels), where.second});
+  }
+  print_table(rows);
 }
 
 void print_skipped(const std::vector<Json>& records) {

@@ -126,7 +126,7 @@ GpuSpec spec_of(const gpu::DeviceInfo& device) {
           device.sms,
           static_cast<double>(device.clock_mhz),
           fp32_lanes,
-          fp32_lanes / std::max(device.f32_per_f64, 1),
+          fp32_lanes / gpu::f32_per_f64(device),
           device.max_warps_per_sm,
           device.memory_gb_per_s};
 }

@@ -156,6 +156,26 @@ Json Model::prediction(const Case& item, const WarpWork& launch, const GpuSpec& 
   return fields;
 }
 
+gpu::Capacity Model::capacity(const Case& item, const GpuSpec& gpu) const {
+  const int registers = stats_.registers(item.variant->program->plan(item.job, item.gpu).kernel);
+  return {static_cast<std::uint32_t>(gpu.sms),
+          static_cast<std::uint32_t>(
+              stats_.residency(gpu, registers, static_cast<int>(item.gpu.block)).blocks)};
+}
+
+double Model::band_s(const Case& item, const GpuSpec& gpu, Rows rows) {
+  const PixelWork& whole = work_of(item);
+  const auto part = [&](const std::vector<std::uint32_t>& values) {
+    const auto first = values.begin() + std::int64_t{rows.first} * item.job.view.width;
+    return std::vector(first, first + std::int64_t{rows.count} * item.job.view.width);
+  };
+  PixelWork work(part(whole.counts));
+  if (!whole.shortened.empty()) work.shortened = part(whole.shortened);
+  Case band = item;
+  band.job.view.height = rows.count;
+  return prediction(band, warp_work(band, work, nullptr, capacity(item, gpu)), gpu)["median_s"];
+}
+
 std::vector<Json> Model::predict(const PlannedCase& planned, const std::vector<GpuSpec>& gpus) {
   const Case& item = planned.item;
   const std::string reason = why_not_modelled(item);
@@ -178,14 +198,7 @@ std::vector<Json> Model::predict(const PlannedCase& planned, const std::vector<G
           "the toolkit does not know compute capability " + gpus[i].compute_capability);
       continue;
     }
-    if (!launch || plan.simulate) {
-      const int resident =
-          stats_.residency(gpus[i], stats_.registers(plan.kernel), static_cast<int>(item.gpu.block))
-              .blocks;
-      launch = warp_work(
-          item, work, nullptr,
-          {static_cast<std::uint32_t>(gpus[i].sms), static_cast<std::uint32_t>(resident)});
-    }
+    if (!launch || plan.simulate) launch = warp_work(item, work, nullptr, capacity(item, gpus[i]));
     record.update(prediction(item, *launch, gpus[i]));
     const double median_s = record["median_s"];
     record.update({{"iterations", iterations},

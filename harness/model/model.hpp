@@ -16,6 +16,11 @@ class Model {
 
   // A record for each GPU, marked `modelled`.
   std::vector<Json> predict(const PlannedCase& planned, const std::vector<GpuSpec>& gpus);
+  // The time of a launch on only these rows, for a case and a GPU that the model knows.
+  double band_s(const Case& item, const GpuSpec& gpu, Rows rows);
+  // How many of the case's blocks the GPU holds at once.
+  [[nodiscard]] gpu::Capacity capacity(const Case& item, const GpuSpec& gpu) const;
+  [[nodiscard]] bool knows(const GpuSpec& gpu) const { return stats_.knows(gpu); }
   // Empty if it can be.
   [[nodiscard]] std::string why_not_modelled(const Case& item) const;
   [[nodiscard]] std::string origin() const { return stats_.origin(); }

@@ -148,7 +148,9 @@ Json compare_pair(const CaseCell& base_cell, const CaseCell& other_cell, double 
             {"base_s", base["median_s"]},
             {"other_s", other["median_s"]},
             {"base_source", base["source"]},
-            {"other_source", other["source"]}};
+            {"other_source", other["source"]},
+            {"base_cut", has_costly_cuts(base)},
+            {"other_cut", has_costly_cuts(other)}};
   // On one kind of device, a change that the bare step shows too is the machine's, not the code's.
   const bool same_machine = base["device"] == other["device"] && differing.empty();
   pair.update(ratio_fields(base, other, same_machine));

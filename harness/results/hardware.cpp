@@ -56,6 +56,7 @@ Json time_entry(const CaseRow& row, std::size_t column, std::size_t baseline, co
     entry["chose"][name] = record["params"].value(name, Json());
   if (!is_timed(record)) return entry;
   entry["median_s"] = record["median_s"];
+  if (has_costly_cuts(record)) entry["cut"] = true;
   if (row.contains(baseline) && is_timed(*row.at(baseline).record)) {
     entry["ratio"] =
         record["median_s"].get<double>() / (*row.at(baseline).record)["median_s"].get<double>();

@@ -53,9 +53,10 @@ std::vector<std::string> stored_warnings(const ResultFile& file) {
 
 Json context_differences(const ResultFile& base, const ResultFile& other) {
   Json differences = Json::array();
-  for (const char* field : {"/commit", "/build_type", "/compiler", "/flags", "/cuda_compiler",
-                            "/cuda_architectures", "/model", "/machine/hostname", "/machine/cpu",
-                            "/machine/system", "/allowed_cpus", "/cpu_quota", "/governor"}) {
+  for (const char* field :
+       {"/commit", "/build_type", "/compiler", "/flags", "/cuda_compiler", "/cuda_architectures",
+        "/model", "/tbb", "/machine/hostname", "/machine/cpu", "/machine/system", "/allowed_cpus",
+        "/cpu_quota", "/governor"}) {
     const std::string before = values_in(base, field);
     const std::string after = values_in(other, field);
     if (before != after)

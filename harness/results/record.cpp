@@ -48,10 +48,16 @@ Json measured_record(const PlannedCase& planned, Devices& devices) {
 
 std::string why_untimed(const PlannedCase& planned, Devices& devices) {
   const gpu::Accelerator* device = accelerator_of(planned.item, devices);
-  if (device == nullptr || !planned.needs_gpu || device->kind == "gpu")
-    return why_skipped(planned.item, devices);
-  return fmt::format("{0} has only devices that are not GPUs; --variant {1} runs on them",
-                     planned.item.variant->backend, planned.item.variant->name);
+  if (device == nullptr || !planned.needs_gpu) return why_skipped(planned.item, devices);
+  const Variant& variant = *planned.item.variant;
+  if (device->kind != "gpu") {
+    return fmt::format("{} has only devices that are not GPUs; --variant {} runs on them",
+                       variant.backend, variant.name);
+  }
+  const auto is_usable = [](const gpu::DeviceInfo& gpu) { return gpu.unusable.empty(); };
+  if (device->platform.starts_with("NVIDIA") && std::ranges::any_of(devices.gpus().gpus, is_usable))
+    return fmt::format("CUDA already times this card; --variant {} runs on it too", variant.name);
+  return why_skipped(planned.item, devices);
 }
 
 Json without_time(Json record, const char* status, const std::string& reason) {
@@ -93,6 +99,12 @@ bool is_too_fine(const Json& record) {
   return !resolves(view, named == precisions.end()
                              ? Precision::f64
                              : static_cast<Precision>(named - precisions.begin()));
+}
+
+bool has_costly_cuts(const Json& record) {
+  constexpr double kNegligible = 0.03;
+  const Json cost = record.value("cut_cost", Json());
+  return record.contains("cut_for") && !(cost.is_number() && cost <= kNegligible);
 }
 
 bool is_gpu_record(const Json& record) {

@@ -24,6 +24,9 @@ bool is_timed(const Json& record);
 std::optional<double> wrong_pixels(const Json& record);
 // Whether the precision cannot tell the view's pixels apart, so that the picture is not the view's.
 bool is_too_fine(const Json& record);
+// Whether cutting the picture for a watchdog added more than a few percent to its time, or may
+// have.
+bool has_costly_cuts(const Json& record);
 bool is_gpu_record(const Json& record);
 
 std::string param_text(const Json& record, const char* name, const char* absent = "");

@@ -1,6 +1,7 @@
 #include "harness/run/context.hpp"
 
 #include <fmt/chrono.h>
+#include <oneapi/tbb/version.h>
 #include <sys/utsname.h>
 #include <unistd.h>
 
@@ -105,6 +106,7 @@ Json current_context(const gpu::GpuList& gpus, const std::string& command) {
       {{"build_id", digest(read_bytes("/proc/self/exe", limits::kResultFileBytes))},
        {"date", fmt::format("{:%FT%TZ}", fmt::gmtime(std::time(nullptr)))},
        {"command", command},
+       {"tbb", TBB_runtime_version()},
        {"allowed_cpus", cpu::allowed_cpus()},
        {"cpu_quota", quota ? Json(*quota) : Json()},
        {"load", getloadavg(&load, 1) == 1 ? Json(load) : Json()},

@@ -64,8 +64,18 @@ double supervise(std::vector<Task> tasks, const Supervision& supervision) {
   double total_s = 0;
   // Each worker finishes at least one task, so this ends.
   while (!tasks.empty() && !supervision.interrupted) {
+    // A GPU in exclusive-process mode allows one context, so each back end has its own worker.
+    // The CPU's cases go with CUDA's, so that they take their samples in turn.
+    const auto backend_of = [](const Task& task) {
+      const Variant& variant = *task.planned->item.variant;
+      return variant.other_backend ? variant.backend : "";
+    };
+    const std::string backend = backend_of(tasks[0]);
+    const auto others = std::stable_partition(
+        tasks.begin(), tasks.end(), [&](const Task& task) { return backend_of(task) == backend; });
+    std::vector<Task> left(std::make_move_iterator(others), std::make_move_iterator(tasks.end()));
+    tasks.erase(others, tasks.end());
     const std::vector<bool> done = run_worker(tasks, supervision, total_s);
-    std::vector<Task> left;
     for (std::size_t i = 0; i < tasks.size(); ++i) {
       if (!done[i]) left.push_back(std::move(tasks[i]));
     }

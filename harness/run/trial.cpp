@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "harness/model/warp_work.hpp"
+#include "harness/model/watchdog_plan.hpp"
 #include "harness/results/record.hpp"
 #include "harness/results/statistics.hpp"
 #include "harness/run/ceiling_check.hpp"
@@ -31,18 +32,25 @@ Trial::Trial(const PlannedCase& planned, Json record, Devices& devices, Verifier
       prepared_(planned.item),
       checked_(prepared_, devices) {
   try {
-    start(verifier, timed);
+    start(devices, verifier, timed);
   } catch (const WrongOutput& fault) {
-    end_without_time("wrong", fault.what());
+    const gpu::Accelerator* device = accelerator_of(planned.item, devices);
+    const std::string cause = device != nullptr ? unpromised(*device, planned.item) : "";
+    end_without_time("wrong", fault.what() + (cause.empty() ? "" : "; " + cause));
   }
 }
 
-void Trial::start(Verifier& verifier, bool timed) {
+void Trial::start(Devices& devices, Verifier& verifier, bool timed) {
   const int threads = planned_.item.cpu.threads;
   const int started = timed ? cpu::Team(threads).count_threads() : threads;
   if (started < threads) {
     return end_without_time(
         "skipped", fmt::format("oneTBB starts only {} of the {} threads here", started, threads));
+  }
+  const std::unique_ptr<WatchdogPlan> cuts = WatchdogPlan::of(planned_.item, devices);
+  if (cuts) {
+    checked_.runner().cut_at(cuts->band_ends());
+    if (cuts->near_the_limit()) checked_.runner().warm_up();  // a cold clock is a third of the rate
   }
   // Not its wall time, which may hold the compilation of a kernel.
   const double first_s = own_time_s(draw_and_time());
@@ -51,6 +59,11 @@ void Trial::start(Verifier& verifier, bool timed) {
   const Verdict verdict = verifier.check(planned_, prepared_, checked_.pixels());
   record_.update(verdict.fields);
   if (!verdict.fault.empty()) throw WrongOutput(verdict.fault);
+  if (cuts && cuts->near_the_limit() && timed) {
+    cuts->calibrate(first_s);
+    checked_.runner().cut_at(cuts->band_ends());
+    if (cuts->band_ends().size() > 1) record_["cut_cost"] = cuts->cost();
+  }
   // The first run also loaded code and touched memory, so a short one says little of the time.
   // A second one also shows whether the kernel works only once.
   // And the first one on a GPU with a watchdog is cut more finely than the later ones need be.

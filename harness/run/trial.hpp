@@ -19,7 +19,7 @@ class Trial {
   CheckedRunner& checked() { return checked_; }
 
  private:
-  void start(Verifier& verifier, bool timed);
+  void start(Devices& devices, Verifier& verifier, bool timed);
   TimeSample draw_and_time();
   void sample();
   void end_without_time(const char* status, const std::string& reason);

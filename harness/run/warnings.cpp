@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "harness/results/record.hpp"
 #include "harness/results/statistics.hpp"
 
 namespace mandelbench {
@@ -49,11 +50,13 @@ std::vector<std::string> result_warnings(const std::vector<Json>& records) {
   int noisy = 0;
   int throttled = 0;
   int cut = 0;
+  std::map<std::string, int> timers;
   for (const Json& record : records) {
     if (!record.contains("samples_s")) continue;
     ++timed;
     noisy += relative_spread(record["samples_s"]) > kHighSpread ? 1 : 0;
-    cut += record.contains("cut_for") ? 1 : 0;
+    cut += has_costly_cuts(record) ? 1 : 0;
+    ++timers[text_at(record, "/timer")];
     throttled += record.contains("throttling") ? 1 : 0;
   }
   std::vector<std::string> warnings;
@@ -67,6 +70,14 @@ std::vector<std::string> result_warnings(const std::vector<Json>& records) {
         fmt::format("{} cases were cut into several launches for the display's watchdog, which "
                     "adds to their time",
                     cut));
+  if (const int cases = timers["unheld events"]; cases > 0)
+    warnings.push_back(
+        fmt::format("the stream could not be held, as under a profiler or CUDA_LAUNCH_BLOCKING, so "
+                    "the times of {} cases include the launch latency",
+                    cases));
+  if (const int cases = timers["wall clock"]; cases > 0)
+    warnings.push_back(fmt::format(
+        "the device's clock did not move, so {} cases were timed by the wall clock", cases));
   if (throttled > 0)
     warnings.push_back(fmt::format("the GPU was throttled in {} cases", throttled));
   return warnings;

@@ -23,12 +23,16 @@ struct Accelerator {
 struct AcceleratorList {
   std::vector<Accelerator> devices;
   std::string why_none;
+  std::vector<std::string> failed_drivers =
+      {};  // each that is installed and gave no device, and why
 };
 
 struct Backend {
   std::string name;
   std::function<AcceleratorList()> list;
   std::function<std::shared_ptr<Device>(int index)> open;
+  // Call before anything is written. It may start the program again, with what a driver needs.
+  std::function<void()> prepare_process = [] {};
 };
 
 }  // namespace mandelbench::gpu

@@ -4,15 +4,43 @@
 
 namespace mandelbench::gpu {
 
-double worst_row_s(const DeviceInfo& gpu, const Job& job, const Settings& settings,
-                   bool perturbation) {
-  const bool wide = job.precision == Precision::f64;
-  double operations = job.precision == Precision::f32x2 ? 100 : wide ? 9 : 16;
+static double operations_per_step(const Job& job, bool perturbation) {
+  double operations = job.precision == Precision::f32x2 ? 100
+                      : job.precision == Precision::f64 ? 9
+                                                        : 16;
   if (perturbation) operations *= job.view.unit_decade == 0 ? 2.5 : 6;
   if (detail_of(job.fitted_paint()) == Detail::sample) operations *= 12;
-  operations *= job.view.power - 1;
-  const double lanes =
-      static_cast<double>(f32_lanes_per_sm(gpu)) / (wide ? std::max(gpu.f32_per_f64, 1) : 1);
+  return operations * (job.view.power - 1);
+}
+
+double worst_thread_s(const DeviceInfo& gpu, const Job& job, const Settings& settings,
+                      bool perturbation) {
+  const double latency_cycles = job.precision == Precision::f64 && f32_per_f64(gpu) > 2 ? 32 : 4;
+  return operations_per_step(job, perturbation) * latency_cycles * job.view.iterations *
+         std::min<double>(settings.unroll, static_cast<double>(job.view.pixels())) /
+         (gpu.clock_mhz * 1e6);
+}
+
+std::uint32_t wave_rows(std::uint64_t blocks, const View& view, const Settings& settings) {
+  const std::uint32_t block_rows =
+      settings.indexing == Indexing::planar ? settings.block / settings.block_width : 1;
+  const std::uint64_t pixels = blocks * settings.block * settings.unroll * settings.interleave;
+  return std::min<std::uint64_t>(
+      std::uint64_t{block_rows} *
+          parts_of(std::min(pixels, view.pixels()), std::uint64_t{view.width} * block_rows),
+      view.height);
+}
+
+std::string watchdog_refusal(const std::string& cause) {
+  return "this GPU's display has a watchdog that ends a launch after 2 s or so, and " + cause +
+         "; lower --iterations or --unroll, or use a GPU with no display";
+}
+
+double worst_row_s(const DeviceInfo& gpu, const Job& job, const Settings& settings,
+                   bool perturbation) {
+  const double operations = operations_per_step(job, perturbation);
+  const double lanes = static_cast<double>(f32_lanes_per_sm(gpu)) /
+                       (job.precision == Precision::f64 ? f32_per_f64(gpu) : 1);
   const double lanes_in_use =
       static_cast<double>(settings.block) / (kWarpSize * parts_of(settings.block, kWarpSize));
   return operations * job.view.width * job.view.iterations /
@@ -20,6 +48,10 @@ double worst_row_s(const DeviceInfo& gpu, const Job& job, const Settings& settin
 }
 
 std::uint32_t BandPlanner::next(Rows rows) const {
+  return std::min(std::max(fitting(rows), min_rows_), rows.count);
+}
+
+std::uint32_t BandPlanner::fitting(Rows rows) const {
   constexpr double kKnownTargetS = 1;
   constexpr double kUnknownTargetS = 0.25;
   constexpr double kMaxGrowth = 8;

@@ -136,7 +136,13 @@ class CudaDevice final : public Device {
   double stop_timer_s() override { return timer_.stop_s(); }
 
   Telemetry telemetry() override { return nvml_.read(); }
-  std::optional<double> energy_j() override { return nvml_.energy_j(); }
+  // A MIG slice reads the whole card's counter.
+  std::optional<double> energy_j() override {
+    return info_.name.find("MIG") != std::string::npos || nvml_.is_sliced() ? std::nullopt
+                                                                            : nvml_.energy_j();
+  }
+  [[nodiscard]] Timing timing() const override { return timer_.timing(); }
+  void stop_holding() override { timer_.stop_holding(); }
 
  private:
   // The current device belongs to the calling thread, and the renderer calls from several.

@@ -35,13 +35,13 @@ void CudaTimer::arm() {
 void CudaTimer::before_work(bool hold) {
   // A full queue blocks the host, and a long one hides the latency by itself.
   constexpr int kMaxQueued = 256;
-  // Under a profiler or CUDA_LAUNCH_BLOCKING every launch waits, and every hold would time out.
-  constexpr int kMaxTimeouts = 10;
   if (state_ == State::running && ++queued_ == kMaxQueued) release();
   if (state_ != State::armed) return;
   state_ = State::running;
   queued_ = 0;
-  if (hold && hold_ && timeouts_ < kMaxTimeouts) {
+  held_ = hold && hold_ && timeouts_ < kMaxTimeouts;
+  timing_ = hold && !held_ ? Timing::unheld_events : Timing::events;
+  if (held_) {
     hold_->released = 0;
     StreamHold* body = hold_.get();  // with unified addressing, the GPU's pointer too
     void* argument = &body;
@@ -65,9 +65,10 @@ double CudaTimer::stop_s() {
   release();
   check_cuda(recorded, "running the kernel");
   check_cuda(cudaEventSynchronize(stop_.get()), "running the kernel");
-  if (hold_ && hold_->timed_out != 0) {
+  if (held_) {
+    if (hold_->timed_out != 0) timing_ = Timing::spoilt;
+    timeouts_ = timing_ == Timing::spoilt ? timeouts_ + 1 : 0;
     hold_->timed_out = 0;
-    ++timeouts_;
   }
   float milliseconds = 0;
   check_cuda(cudaEventElapsedTime(&milliseconds, start_.get(), stop_.get()), "reading the timer");

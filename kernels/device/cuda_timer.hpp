@@ -23,9 +23,13 @@ class CudaTimer {
   void release();
   double stop_s();
 
+  [[nodiscard]] Timing timing() const { return timing_; }
+  void stop_holding() { timeouts_ = kMaxTimeouts; }
   [[nodiscard]] bool running() const { return state_ == State::running; }
 
  private:
+  // Under a profiler or CUDA_LAUNCH_BLOCKING every launch waits, and every hold would time out.
+  static constexpr int kMaxTimeouts = 10;
   enum class State : std::uint8_t { idle, armed, running };
 
   std::shared_ptr<CUevent_st> start_;
@@ -33,7 +37,9 @@ class CudaTimer {
   std::shared_ptr<StreamHold> hold_;  // null where the host's memory cannot be mapped
   State state_ = State::idle;
   int queued_ = 0;
-  int timeouts_ = 0;
+  int timeouts_ = 0;  // in a row
+  bool held_ = false;
+  Timing timing_ = Timing::events;
 };
 
 }  // namespace mandelbench::gpu

@@ -2,6 +2,7 @@
 
 #include <cxxabi.h>
 
+#include <algorithm>
 #include <cstdlib>
 
 #include "cuda_build.hpp"
@@ -36,6 +37,16 @@ std::string Kernel::short_name() const {
 int f32_lanes_per_sm(const DeviceInfo& gpu) {
   const bool narrow = gpu.major == 7 || (gpu.minor == 0 && (gpu.major == 6 || gpu.major == 8));
   return narrow ? 64 : 128;
+}
+
+int f32_per_f64(const DeviceInfo& gpu) {
+  const int capability = 10 * gpu.major + gpu.minor;
+  const auto among = [&](std::initializer_list<int> known) {
+    return std::ranges::count(known, capability) != 0;
+  };
+  if (among({60, 70, 80, 90, 100})) return 2;
+  if (among({50, 52, 61, 75})) return 32;
+  return among({86, 89, 120}) ? 64 : std::max(gpu.f32_per_f64, 1);
 }
 
 #ifndef MB_WITH_CUDA

@@ -47,6 +47,8 @@ struct DeviceInfo {
 };
 
 int f32_lanes_per_sm(const DeviceInfo& gpu);
+// By the compute capability where that is known, since older drivers report a wrong ratio.
+int f32_per_f64(const DeviceInfo& gpu);
 
 // The same on every GPU that CUDA 12 and 13 support.
 inline constexpr std::uint32_t kMaxThreadsPerBlock = 1024;
@@ -64,6 +66,14 @@ struct Telemetry {
   std::optional<double> energy_j;  // a running total
   std::vector<std::string> throttling;
   std::string driver;
+};
+
+// How a device came by a time, from the best way to the worst.
+enum class Timing : std::uint8_t {
+  events,
+  unheld_events,  // the launch latency lies between them too
+  wall_clock,     // since the device's own clock did not move
+  spoilt,         // a hold timed out, so a delay of the host's may be in it
 };
 
 class DeviceError : public std::runtime_error {
@@ -108,8 +118,12 @@ class Device {
   virtual double stop_timer_s() = 0;
 
   virtual Telemetry telemetry() { return {}; }
-  // Only the running total, which is quicker to read.
+  // The running total. Each reading can lose some energy, so take few.
   virtual std::optional<double> energy_j() { return telemetry().energy_j; }
+  // Of the latest `stop_timer_s`.
+  [[nodiscard]] virtual Timing timing() const { return Timing::events; }
+  // From now on, launches nothing of its own to time a kernel with.
+  virtual void stop_holding() {}
 
   // Threads that share the device hold this while they use it, since it has only one timer.
   [[nodiscard]] std::mutex& mutex() const { return *mutex_; }

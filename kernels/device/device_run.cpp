@@ -1,6 +1,7 @@
 #include "kernels/device/device_run.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -27,16 +28,7 @@ DeviceRun::DeviceRun(std::shared_ptr<Device> device, const Program& program, Job
       settings_(settings),
       params_(std::move(params)) {
   const std::scoped_lock lock(device_->mutex());
-  if (device_->info().watchdog) {
-    const double row_s = worst_row_s(device_->info(), job_, settings_, deep != nullptr);
-    if (row_s > BandPlanner::kLongestLaunchS && !try_anyway) {
-      throw Unsupported(
-          fmt::format("one row could take {:.2g} s, and the watchdog of this GPU's display ends a "
-                      "launch after 2 s or so",
-                      row_s));
-    }
-    planner_.emplace(job_.view.height, row_s);
-  }
+  if (device_->info().watchdog) plan_bands(try_anyway, deep != nullptr);
   // The layers depend on the direction of z, which a mirror image reverses.
   if (detail_of(job_.fitted_paint()) != Detail::sample) mirror_ = find_mirror(job_);
   upload_tables(deep);
@@ -45,6 +37,57 @@ DeviceRun::DeviceRun(std::shared_ptr<Device> device, const Program& program, Job
              guard_size(job_.row_bytes(), GuardedBuffer::kAlignment)};
   scratch_ = {*device_, scratch_bytes(band_rows_),
               guard_size(scratch_bytes(1), GuardedBuffer::kAlignment)};
+}
+
+void DeviceRun::plan_bands(bool try_anyway, bool perturbation) {
+  const DeviceInfo& gpu = device_->info();
+  const int blocks_per_sm =
+      program_.plan != nullptr
+          ? device_->usage(program_.plan(job_, settings_).kernel, settings_.block).blocks_per_sm
+          : std::max<int>(gpu.max_warps_per_sm / parts_of(settings_.block, kWarpSize), 1);
+  std::uint32_t min_rows =
+      wave_rows(std::uint64_t{1} * blocks_per_sm * gpu.sms, job_.view, settings_);
+  const double row_s = worst_row_s(gpu, job_, settings_, perturbation);
+  const double wave_s =
+      std::max(min_rows * row_s, worst_thread_s(gpu, job_, settings_, perturbation));
+  if (wave_s > BandPlanner::kLongestLaunchS) {
+    if (!try_anyway)
+      watchdog_refusal_ =
+          watchdog_refusal(fmt::format("one wave of blocks could take {:.2g} s", wave_s));
+    // A picture that is wanted comes slowly sooner than not at all.
+    min_rows = static_cast<std::uint32_t>(
+        std::clamp<double>(BandPlanner::kLongestLaunchS / row_s, 1, min_rows));
+  }
+  planner_.emplace(job_.view.height, row_s, min_rows);
+}
+
+std::uint32_t DeviceRun::next_band(Rows rows) const {
+  if (!band_ends_.empty())
+    return std::min(*std::ranges::upper_bound(band_ends_, rows.first) - rows.first, rows.count);
+  if (!watchdog_refusal_.empty()) throw Unsupported(watchdog_refusal_);
+  return planner_ ? planner_->next(rows) : rows.count;
+}
+
+// The timer stops holding the stream if that keeps failing, so this ends.
+double DeviceRun::timed(const std::function<void()>& launches) {
+  for (;; ++spoilt_times_) {
+    const Stopwatch stopwatch;
+    device_->start_timer();
+    launches();
+    const double seconds = device_->stop_timer_s();
+    if (device_->timing() != Timing::spoilt) {
+      timing_ = std::max(timing_, device_->timing());
+      return seconds;
+    }
+    spoilt_s_ += stopwatch.seconds();
+  }
+}
+
+// Before the copy, since an idle GPU soon leaves its power cap.
+void DeviceRun::read_clock() {
+  Telemetry now = device_->telemetry();
+  if (!busy_telemetry_ || now.sm_clock_mhz <= busy_telemetry_->sm_clock_mhz)
+    busy_telemetry_ = std::move(now);
 }
 
 void DeviceRun::upload_tables(const DeepTables* deep) {
@@ -106,10 +149,10 @@ std::uint32_t DeviceRun::rows_that_fit(std::uint32_t max_rows) const {
 
 double DeviceRun::launch_on(Rows rows, std::byte* pixels) {
   if (rows.count == 0) return 0;
-  device_->start_timer();
-  program_.launch({*device_, job_, settings_, rows, re_, im_, deep_, pixels, scratch_.get(),
-                   launched_, &params_, colors_});
-  return device_->stop_timer_s();
+  return timed([&] {
+    program_.launch({*device_, job_, settings_, rows, re_, im_, deep_, pixels, scratch_.get(),
+                     launched_, &params_, colors_});
+  });
 }
 
 double DeviceRun::draw_band(Rows band) {
@@ -120,9 +163,8 @@ double DeviceRun::draw_band(Rows band) {
   double seconds = launch_on({band.first, above}, pixels_.get());
   seconds += launch_on({band.first + through, band.count - through},
                        pixels_.get() + through * job_.row_bytes());
-  device_->start_timer();
-  launch_mirror(*device_, mirror, band, job_.row_bytes(), pixels_.get());
-  return seconds + device_->stop_timer_s();
+  return seconds +
+         timed([&] { launch_mirror(*device_, mirror, band, job_.row_bytes(), pixels_.get()); });
 }
 
 DeviceTimes DeviceRun::compute(Rows rows, void* pixels) {
@@ -132,7 +174,7 @@ DeviceTimes DeviceRun::compute(Rows rows, void* pixels) {
   for (std::uint32_t done = 0; done < rows.count && !job_.stopped(); ++bands_) {
     const std::scoped_lock lock(device_->mutex());
     const Rows fitting{rows.first + done, std::min(band_rows_, rows.count - done)};
-    const Rows band{fitting.first, planner_ ? planner_->next(fitting) : fitting.count};
+    const Rows band{fitting.first, next_band(fitting)};
     cut_for_watchdog_ = cut_for_watchdog_ || band.count < fitting.count;
     const std::size_t bytes = band.count * job_.row_bytes();
     const Stopwatch poisoning;
@@ -140,6 +182,9 @@ DeviceTimes DeviceRun::compute(Rows rows, void* pixels) {
     times.checks_s += poisoning.seconds();
 
     const double kernel_s = draw_band(band);
+    const Stopwatch reading;
+    if (poison_) read_clock();
+    times.checks_s += reading.seconds() + std::exchange(spoilt_s_, 0);
     times.kernel_s += kernel_s;
     if (planner_) planner_->note(band, kernel_s);
 
@@ -163,9 +208,10 @@ double DeviceRun::ceiling_per_s(double steps) {
   // A launch of one step loads the kernel, and tells how many orbits it runs at once.
   const double orbits = launch(*device_, job_, 1, scratch_.get());
   const auto each = static_cast<std::uint32_t>(std::clamp(steps / orbits, 256.0, 1e7));
-  device_->start_timer();
-  const double taken = launch(*device_, job_, each, scratch_.get());
-  return taken / device_->stop_timer_s();
+  double taken = 0;
+  const double seconds = timed([&] { taken = launch(*device_, job_, each, scratch_.get()); });
+  spoilt_s_ = 0;
+  return taken / seconds;
 }
 
 }  // namespace mandelbench::gpu

@@ -17,7 +17,8 @@ struct DeviceTimes {
 class DeviceRun {
  public:
   // `max_rows` is the most that `compute` will be asked for. `deep` is needed for perturbation.
-  // On a GPU with a watchdog, a job with rows too long for it is Unsupported, unless `try_anyway`.
+  // On a GPU with a watchdog, `compute` finds a job Unsupported if one wave of its blocks could
+  // take too long, unless `try_anyway`.
   DeviceRun(std::shared_ptr<Device> device, const Program& program, Job job,
             const Settings& settings, std::uint32_t max_rows, bool try_anyway,
             const DeepTables* deep, Values params = {});
@@ -30,6 +31,8 @@ class DeviceRun {
   // The first store that a guard caught. Empty if there was none.
   [[nodiscard]] const std::string& stray_store() const { return stray_store_; }
 
+  // Each launch ends at one of these rows, in place of those that its own timings suggest.
+  void cut_at(std::vector<std::uint32_t> band_ends) { band_ends_ = std::move(band_ends); }
   // Bare steps per second, over about `steps` steps.
   double ceiling_per_s(double steps);
 
@@ -39,6 +42,11 @@ class DeviceRun {
   [[nodiscard]] std::uint32_t bands() const { return bands_; }
   [[nodiscard]] bool cut_for_watchdog() const { return cut_for_watchdog_; }
   [[nodiscard]] const std::optional<Launched>& launched() const { return launched_; }
+  // The lowest clock at the end of a poisoned band's kernels, since it was last reset.
+  std::optional<Telemetry>& busy_telemetry() { return busy_telemetry_; }
+  // The worst of any time that was kept, and the number that were not.
+  [[nodiscard]] Timing timing() const { return timing_; }
+  [[nodiscard]] std::int64_t spoilt_times() const { return spoilt_times_; }
 
  private:
   template <class T>
@@ -47,6 +55,10 @@ class DeviceRun {
   void poison_band(std::uint32_t rows);
   void check_guards();
   void upload_tables(const DeepTables* deep);
+  void plan_bands(bool try_anyway, bool perturbation);
+  [[nodiscard]] std::uint32_t next_band(Rows rows) const;
+  double timed(const std::function<void()>& launches);
+  void read_clock();
   double draw_band(Rows band);
   double launch_on(Rows rows, std::byte* pixels);
   [[nodiscard]] std::uint32_t rows_that_fit(std::uint32_t max_rows) const;
@@ -63,6 +75,12 @@ class DeviceRun {
   const void* colors_ = nullptr;
   Mirror mirror_;
   std::optional<BandPlanner> planner_;
+  std::string watchdog_refusal_;
+  std::vector<std::uint32_t> band_ends_;
+  std::optional<Telemetry> busy_telemetry_;
+  Timing timing_ = Timing::events;
+  std::int64_t spoilt_times_ = 0;
+  double spoilt_s_ = 0;  // of wall time, in this `compute`
   std::uint32_t band_rows_ = 0;
   std::uint32_t bands_ = 0;
   bool cut_for_watchdog_ = false;

@@ -46,13 +46,19 @@ std::optional<double> Nvml::energy_j() const {
   return static_cast<double>(millijoules) / 1000;
 }
 
+bool Nvml::is_sliced() const {
+  unsigned current = 0;
+  unsigned pending = 0;
+  return device_ != nullptr && call("nvmlDeviceGetMigMode", device_, &current, &pending) &&
+         current != 0;
+}
+
 Telemetry Nvml::read() const {
   Telemetry telemetry;
   if (device_ == nullptr) return telemetry;
   unsigned mhz = 0;
   if (call("nvmlDeviceGetClockInfo", device_, kSmClock, &mhz)) telemetry.sm_clock_mhz = mhz;
   if (call("nvmlDeviceGetClockInfo", device_, kMemoryClock, &mhz)) telemetry.memory_clock_mhz = mhz;
-  telemetry.energy_j = energy_j();
   unsigned long long value = 0;
   if (call("nvmlDeviceGetCurrentClocksEventReasons", device_, &value) ||
       call("nvmlDeviceGetCurrentClocksThrottleReasons", device_, &value)) {

@@ -13,9 +13,11 @@ class Nvml {
   Nvml& operator=(const Nvml&) = delete;
   ~Nvml();
 
-  // Leaves out whatever the library or the device does not report.
+  // Leaves out whatever the library or the device does not report, and the energy.
   [[nodiscard]] Telemetry read() const;
   [[nodiscard]] std::optional<double> energy_j() const;
+  // Whether the card is in MIG mode.
+  [[nodiscard]] bool is_sliced() const;
 
  private:
   // Returns whether the function exists and succeeded.

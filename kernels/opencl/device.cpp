@@ -1,20 +1,42 @@
 #include "kernels/opencl/device.hpp"
 
+#include <fmt/format.h>
 #include <sys/mman.h>
 
 #include "opencl_source.hpp"
 
 namespace mandelbench::opencl {
 
+static gpu::DeviceInfo info_of(const cl::Device& device) {
+  gpu::DeviceInfo info{
+      .name = device.getInfo<CL_DEVICE_NAME>(),
+      .sms = static_cast<int>(device.getInfo<CL_DEVICE_MAX_COMPUTE_UNITS>()),
+      .clock_mhz = static_cast<int>(device.getInfo<CL_DEVICE_MAX_CLOCK_FREQUENCY>()),
+      .memory_bytes = std::min(device.getInfo<CL_DEVICE_MAX_MEM_ALLOC_SIZE>(),
+                               device.getInfo<CL_DEVICE_GLOBAL_MEM_SIZE>() / 2),
+      .is_cpu = (device.getInfo<CL_DEVICE_TYPE>() & CL_DEVICE_TYPE_CPU) != 0};
+  if (device.getInfo<CL_DEVICE_EXTENSIONS>().find("cl_nv_device_attribute_query") ==
+      std::string::npos)
+    return info;
+  const auto attribute = [&](cl_device_info name) {
+    cl_uint value = 0;
+    device.getInfo(name, &value);
+    return static_cast<int>(value);
+  };
+  info.major = attribute(CL_DEVICE_COMPUTE_CAPABILITY_MAJOR_NV);
+  info.minor = attribute(CL_DEVICE_COMPUTE_CAPABILITY_MINOR_NV);
+  info.watchdog = attribute(CL_DEVICE_KERNEL_EXEC_TIMEOUT_NV) != 0;
+  // OpenCL tells neither, and these are the worst for the watchdog.
+  info.max_warps_per_sm = 64;
+  info.f32_per_f64 = 64;
+  return info;
+}
+
 Device::Device(const cl::Device& device)
     : device_(device),
       context_(device),
       queue_(context_, device, CL_QUEUE_PROFILING_ENABLE),
-      info_{.name = device.getInfo<CL_DEVICE_NAME>(),
-            .sms = static_cast<int>(device.getInfo<CL_DEVICE_MAX_COMPUTE_UNITS>()),
-            .memory_bytes = std::min(device.getInfo<CL_DEVICE_MAX_MEM_ALLOC_SIZE>(),
-                                     device.getInfo<CL_DEVICE_GLOBAL_MEM_SIZE>() / 2),
-            .is_cpu = (device.getInfo<CL_DEVICE_TYPE>() & CL_DEVICE_TYPE_CPU) != 0} {}
+      info_(info_of(device)) {}
 
 // OpenCL 1.2 has no device pointers. A range of addresses that is reserved, and never touched,
 // stands for each buffer.
@@ -46,8 +68,7 @@ void Device::upload(void* to, const void* from, std::size_t bytes) {
 void Device::download(void* to, const void* from, std::size_t bytes) {
   const Place place = place_of(from);
   checked([&] {
-    queue_.enqueueReadBuffer(place.buffer, CL_TRUE, place.offset, bytes, to, nullptr,
-                             &events_.emplace_back());
+    queue_.enqueueReadBuffer(place.buffer, CL_TRUE, place.offset, bytes, to, nullptr, next_event());
   });
 }
 
@@ -65,30 +86,46 @@ void Device::launch(const gpu::Kernel& kernel, const gpu::LaunchShape& /*shape*/
   usage(kernel, 0);
 }
 
+cl::Event* Device::next_event() {
+  if (events_.empty()) since_first_command_ = {};
+  return &events_.emplace_back();
+}
+
 double Device::stop_timer_s() {
   return checked([&] {
     queue_.finish();
-    cl_ulong nanoseconds = 0;
+    const double wall_s = since_first_command_.seconds();
+    double seconds = 0;
+    bool moved = true;
     for (const cl::Event& event : events_) {
       event.wait();  // which fails if the command did
-      nanoseconds += event.getProfilingInfo<CL_PROFILING_COMMAND_END>() -
-                     event.getProfilingInfo<CL_PROFILING_COMMAND_START>();
+      const cl_ulong start = event.getProfilingInfo<CL_PROFILING_COMMAND_START>();
+      const cl_ulong end = event.getProfilingInfo<CL_PROFILING_COMMAND_END>();
+      moved = moved && end > start + 1;  // some drivers give 0, 1, 2 and 3 as the four moments
+      seconds += 1e-9 * static_cast<double>(end - start);
     }
-    return 1e-9 * static_cast<double>(std::max<cl_ulong>(nanoseconds, 1));
+    timing_ = moved ? gpu::Timing::events : gpu::Timing::wall_clock;
+    return moved ? seconds : wall_s;
   });
+}
+
+// The bindings' own call asks for the log after any error, and fails where there is none.
+static void build(const cl::Program& program, const cl::Device& device,
+                  const std::string& options) {
+  // The default is the newest OpenCL C 1.x that the device has, and the source needs only 1.1.
+  const cl_int status = clBuildProgram(program(), 1, &device(), options.c_str(), nullptr, nullptr);
+  if (status == CL_SUCCESS) return;
+  const std::string log =
+      status == CL_BUILD_PROGRAM_FAILURE ? program.getBuildInfo<CL_PROGRAM_BUILD_LOG>(device) : "";
+  throw gpu::DeviceError(fmt::format("the OpenCL kernel did not build (error {}) {}", status, log),
+                         false);
 }
 
 cl::Kernel& Device::kernel(const char* name, const std::string& options) {
   const std::string key = name + options;
   if (kernels_.contains(key)) return kernels_[key];
   const cl::Program program(context_, kSource);
-  try {
-    program.build({device_}, options.c_str());
-  } catch (const cl::Error&) {
-    throw gpu::DeviceError(
-        "the OpenCL kernel did not build: " + program.getBuildInfo<CL_PROGRAM_BUILD_LOG>(device_),
-        false);
-  }
+  build(program, device_, options);
   const cl::Kernel built(program, name);
   return kernels_[key] = built;
 }
@@ -99,8 +136,7 @@ std::size_t Device::max_block_of(const cl::Kernel& kernel) const {
 
 void Device::enqueue(const cl::Kernel& kernel, const cl::NDRange& global,
                      const cl::NDRange& local) {
-  queue_.enqueueNDRangeKernel(kernel, cl::NullRange, global, local, nullptr,
-                              &events_.emplace_back());
+  queue_.enqueueNDRangeKernel(kernel, cl::NullRange, global, local, nullptr, next_event());
 }
 
 }  // namespace mandelbench::opencl

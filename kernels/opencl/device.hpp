@@ -6,6 +6,7 @@
 
 #include "kernels/device/accelerator.hpp"
 #include "kernels/opencl/bindings.hpp"
+#include "support/stopwatch.hpp"
 
 namespace mandelbench::opencl {
 
@@ -45,6 +46,7 @@ class Device final : public gpu::Device {
   // The sum over the commands' profiling events, so compilation and the host's delays are left out.
   void start_timer() override { events_.clear(); }
   double stop_timer_s() override;
+  [[nodiscard]] gpu::Timing timing() const override { return timing_; }
 
   [[nodiscard]] Place place_of(const void* address) const;
   // From escape.cl, built once for each set of options.
@@ -58,6 +60,8 @@ class Device final : public gpu::Device {
     std::map<const std::byte*, cl::Buffer> by_address;
   };
 
+  cl::Event* next_event();
+
   cl::Device device_;
   cl::Context context_;
   cl::CommandQueue queue_;
@@ -65,6 +69,8 @@ class Device final : public gpu::Device {
   std::shared_ptr<Buffers> buffers_ = std::make_shared<Buffers>();
   std::map<std::string, cl::Kernel> kernels_;
   std::vector<cl::Event> events_;
+  Stopwatch since_first_command_;
+  gpu::Timing timing_ = gpu::Timing::events;
 };
 
 }  // namespace mandelbench::opencl

@@ -1,4 +1,4 @@
-// `opencl`: a work-item per pixel, or several pixels in turn, in OpenCL C 1.2. The host defines the
+// `opencl`: a work-item per pixel, or several pixels in turn, in OpenCL C 1.1. The host defines the
 // axes as macros. This is the only second spelling of fractal/'s orbit step and shortcuts, and it
 // must give the same bits.
 #pragma OPENCL FP_CONTRACT OFF

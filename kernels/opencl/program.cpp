@@ -31,7 +31,7 @@ std::string build_options(const Job& job, const gpu::Settings& settings) {
       {"PIXEL_BYTES", bytes_per_pixel(layout)},
       {"COLORED", layout != Layout::counts},
       {"CHAINS", kChains}};
-  std::string options = "-cl-std=CL1.2 -w";
+  std::string options = "-w";
   for (const auto& [name, value] : macros) options += fmt::format(" -D{}={}", name, value);
   return options;
 }
@@ -46,10 +46,6 @@ template <class T>
 void launch_escape(const gpu::Band& band) {
   auto& device = dynamic_cast<Device&>(band.device);
   cl::Kernel& kernel = device.kernel("escape", build_options(band.job, band.settings));
-  if (band.settings.block > device.max_block_of(kernel)) {
-    throw gpu::Unsupported(fmt::format("this kernel allows at most {} work-items per group here",
-                                       device.max_block_of(kernel)));
-  }
   const Scene<T> scene = band.scene<T>();
   const Device::Place image = device.place_of(band.pixels);
   set_arguments(kernel, device.place_of(band.re).buffer, device.place_of(band.im).buffer,
@@ -58,8 +54,15 @@ void launch_escape(const gpu::Band& band) {
                 scene.limit, scene.radius2, scene.final_escape_norm, scene.epsilon2,
                 scene.julia_c.re, scene.julia_c.im);
   const auto [grid, block] = band.grid_map().shape();
-  device.enqueue(kernel, {std::size_t{grid.x} * block.x, std::size_t{grid.y} * block.y},
-                 {block.x, block.y});
+  try {
+    device.enqueue(kernel, {std::size_t{grid.x} * block.x, std::size_t{grid.y} * block.y},
+                   {block.x, block.y});
+  } catch (const cl::Error&) {
+    // Asked only now, since rusticl names a far lower limit than it has.
+    if (band.settings.block <= device.max_block_of(kernel)) throw;
+    throw gpu::Unsupported(fmt::format("this kernel allows at most {} work-items per group here",
+                                       device.max_block_of(kernel)));
+  }
 }
 
 void launch(const gpu::Band& band) {

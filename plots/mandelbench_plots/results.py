@@ -136,6 +136,9 @@ def _record(fields: Json, context: Json) -> Record:
     device = fields["device"]
     if "platform" in fields and fields.get("device_kind") != "gpu":
         device = f"{device} ({fields.get('backend')}, not a GPU)"
+    # Such times get lines and rows of their own. `mandelbench report` says which they are.
+    if fields.get("costly_cuts", "cut_for" in fields and "case_row" not in fields):
+        device += " (cut for its watchdog)"
     return Record(
         fields=fields,
         context=context,

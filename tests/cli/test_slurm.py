@@ -36,11 +36,16 @@ def test_the_jobs_run_with_the_users_label(bench, label):
     *arrays, merge = submitted(
         bench, "--out=r", "--shards=2", "--gpu-types=a100,h100", "--", *SWEEP, *label
     )
+    (bench.folder / "srun").write_text('#!/bin/sh\necho "$3" >>"$0.log"\nshift 3\nexec "$@"\n')
+    (bench.folder / "srun").chmod(0o755)
+    env = os.environ | {"PATH": f"{bench.folder}:{os.environ['PATH']}"}
     for job, tasks in (*((array, "12") for array in arrays), (merge, "1")):
         script = job[next(i for i, word in enumerate(job) if word.endswith("mandelbench-slurm")) :]
         for task in tasks:
-            subprocess.run(script, env=os.environ | {"SLURM_ARRAY_TASK_ID": task}, check=True)
+            subprocess.run(script, env=env | {"SLURM_ARRAY_TASK_ID": task}, check=True)
     assert all("--array=1-2" in array for array in arrays)
+    steps = (bench.folder / "srun.log").read_text().split()
+    assert steps == 2 * ["--gres=gpu:a100:1"] + 2 * ["--gres=gpu:h100:1"]
     merged = bench.read("r/merged.json")
     assert {context["label"] for context in merged["contexts"]} == {"a/b c-a100", "a/b c-h100"}
     assert len(merged["results"]) == 4

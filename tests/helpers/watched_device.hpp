@@ -39,6 +39,8 @@ class WatchedDevice final : public gpu::Device {
   double stop_timer_s() override { return device_->stop_timer_s(); }
   gpu::Telemetry telemetry() override { return device_->telemetry(); }
   std::optional<double> energy_j() override { return device_->energy_j(); }
+  [[nodiscard]] gpu::Timing timing() const override { return device_->timing(); }
+  void stop_holding() override { device_->stop_holding(); }
 
  private:
   std::shared_ptr<gpu::Device> device_;

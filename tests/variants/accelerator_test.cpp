@@ -11,10 +11,8 @@ TEST(Accelerator, WhatItLacksSkipsOnlyTheCasesThatNeedIt) {
   };
   EXPECT_EQ(without(&gpu::Accelerator::has_f64, "precision=f64"), "X has no f64");
   EXPECT_EQ(without(&gpu::Accelerator::has_f64, "precision=f32"), "");
-  EXPECT_NE(without(&gpu::Accelerator::has_f32_fma, "precision=f32"), "");
-  EXPECT_EQ(without(&gpu::Accelerator::has_f32_fma, "precision=f32 arithmetic=plain"), "");
-  EXPECT_NE(without(&gpu::Accelerator::has_f32_denormals, "precision=f32"), "");
-  EXPECT_EQ(without(&gpu::Accelerator::has_f32_denormals, "precision=f64"), "");
+  EXPECT_EQ(without(&gpu::Accelerator::has_f32_fma, "precision=f32"), "");
+  EXPECT_EQ(without(&gpu::Accelerator::has_f32_denormals, "precision=f32"), "");
   EXPECT_EQ(lacking(able, case_of("variant=opencl block=256")), "");
   EXPECT_NE(lacking(able, case_of("variant=opencl block=512")), "");
   EXPECT_NE(lacking(able, case_of("variant=opencl indexing=2d block=256 block-width=8")), "");

@@ -1,13 +1,15 @@
 // A made-up GPU on a clock of its own, behind the stand-ins for CUDA's runtime and NVML. Kernels
 // run on the host executor, and their durations are invented: they test the harness, and measure
-// nothing. MB_CARD lists its quirks: brief or slow kernels, watchdog, throttle, frozen-counter,
-// busy, no-image, broken-image, old-driver.
+// nothing. MB_CARD lists its quirks: brief or slow kernels, watchdog, throttle, power-cap,
+// frozen-counter, mig, late-host, blocking, busy, no-image, broken-image, old-driver, trace.
+// If it also names a GPU of the model's table, the card has that one's figures, and its kernels
+// take the time of the model's schedule, or with `sluggish` 1.7 times that.
 #pragma once
 
 #include <map>
 #include <string>
 
-#include "kernels/device/device.hpp"
+#include "harness/model/gpu_table.hpp"
 
 namespace mandelbench::test {
 
@@ -35,10 +37,16 @@ class Card {
   void note_kernel(bool bare_steps);
   [[nodiscard]] double clock_mhz() const;
   [[nodiscard]] bool throttled() const { return throttled_; }
-  [[nodiscard]] double energy_j() const;
+  // With `power-cap`, pictures run at a lower clock, which shows only until the card is idle.
+  [[nodiscard]] bool capped() const { return has("power-cap") && drawing_; }
+  // Each reading loses up to 11 ms of energy, as under WSL2.
+  double read_energy_j();
+  [[nodiscard]] std::optional<GpuSpec> spec() const;
 
   std::map<const void*, gpu::Kernel> kernels;  // by device entry
   std::shared_ptr<gpu::Device> executor = gpu::open_host_executor();
+  std::optional<double> modelled_s;  // of the next picture kernel, which is then not executed
+  bool has_context = false;
   int sticky_error = 0;
   int last_error = 0;
 
@@ -50,6 +58,11 @@ class Card {
   bool between_events_ = false;
   bool after_bare_steps_ = false;
   bool throttled_ = false;
+  bool drawing_ = false;
+  int holds_ = 0;
+  double delay_s_ = 0;
+  double read_at_s_ = 0;
+  double lost_s_ = 0;
   int bursts_ = 0;
   const volatile std::uint32_t* released_ = nullptr;
   volatile std::uint32_t* timed_out_ = nullptr;

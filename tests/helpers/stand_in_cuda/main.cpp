@@ -1,17 +1,59 @@
 // The program with its real CUDA layer, on the stand-ins for the runtime and NVML.
+
 #include "cli/program.hpp"
 #include "tests/helpers/stand_in_cuda/card.hpp"
+#include "tests/helpers/stand_in_cuda/modelled_runner.hpp"
 #include "tests/helpers/watched_device.hpp"
+
+namespace mandelbench::test {
+
+// As in exclusive-process mode, the card allows one context: CUDA's or another back end's.
+static void allow_one_context(Catalog& catalog) {
+  static bool has_other_context = false;
+  for (Variant& variant : catalog) {
+    variant.prepare = [prepare = variant.prepare](const RunnerRequest& request) {
+      const Variant& own = *request.item.variant;
+      if (own.other_backend ? Card::get().has_context : own.uses_gpu() && has_other_context)
+        throw gpu::DeviceError("the card has a context already", false);
+      has_other_context = has_other_context || own.other_backend;
+      return prepare(request);
+    };
+  }
+}
+
+static DeviceSource card_source() {
+  DeviceSource source;
+  source.list = [] {
+    gpu::GpuList list = gpu::list_gpus();
+    // A named card runs no code, so the build need have none for it.
+    if (Card::get().spec()) list.gpus.at(0).unusable.clear();
+    return list;
+  };
+  source.open = [](int index) {
+    // The runtime sees only a kernel's address, and the stand-in needs its host copy.
+    return std::make_shared<WatchedDevice>(gpu::open_gpu(index), [](const gpu::Kernel& kernel) {
+      Card::get().kernels[kernel.device_entry] = kernel;
+      return true;
+    });
+  };
+  source.list_others = [](const gpu::Backend& backend) {
+    gpu::AcceleratorList list = backend.list();
+    for (gpu::Accelerator& device : list.devices) {
+      if (!Card::get().has("nvidia-opencl")) continue;
+      device.kind = "gpu";
+      device.platform = "NVIDIA CUDA";
+    }
+    return list;
+  };
+  return source;
+}
+
+}  // namespace mandelbench::test
 
 int main(int argc, char** argv) {
   using namespace mandelbench;
-  // The runtime sees only a kernel's address, and the stand-in needs its host copy.
-  const auto introduce = [](const gpu::Kernel& kernel) {
-    test::Card::get().kernels[kernel.device_entry] = kernel;
-    return true;
-  };
-  return run_program(argc, argv, builtin_catalog(), {.open = [&](int index) {
-                       return std::make_shared<test::WatchedDevice>(gpu::open_gpu(index),
-                                                                    introduce);
-                     }});
+  Catalog catalog = builtin_catalog();
+  if (test::Card::get().spec()) test::time_by_the_model(catalog);
+  test::allow_one_context(catalog);
+  return run_program(argc, argv, catalog, test::card_source());
 }

@@ -12,8 +12,8 @@ extern "C" {
 void* __real_dlopen(const char* file, int mode);
 
 void* __wrap_dlopen(const char* file, int mode) {
-  const bool nvml = file != nullptr && std::strcmp(file, "libnvidia-ml.so.1") == 0;
-  return __real_dlopen(nvml ? nullptr : file, mode);
+  const std::string_view name = file == nullptr ? "" : file;
+  return __real_dlopen(name == "libnvidia-ml.so.1" || name == "stand-in" ? nullptr : file, mode);
 }
 
 int nvmlInit_v2() { return 0; }
@@ -31,14 +31,20 @@ int nvmlDeviceGetClockInfo(void* /*device*/, int type, unsigned* mhz) {
 }
 
 int nvmlDeviceGetTotalEnergyConsumption(void* /*device*/, unsigned long long* millijoules) {
-  *millijoules = static_cast<unsigned long long>(1000 * Card::get().energy_j());
+  *millijoules = static_cast<unsigned long long>(1000 * Card::get().read_energy_j());
+  return 0;
+}
+
+int nvmlDeviceGetMigMode(void* /*device*/, unsigned* current, unsigned* pending) {
+  *current = *pending = Card::get().has("mig") ? 1 : 0;
   return 0;
 }
 
 // Only the name that older drivers have.
 int nvmlDeviceGetCurrentClocksThrottleReasons(void* /*device*/, unsigned long long* reasons) {
   constexpr unsigned long long kSoftwareThermal = 0x20;
-  *reasons = Card::get().throttled() ? kSoftwareThermal : 0;
+  constexpr unsigned long long kPowerCap = 0x04;
+  *reasons = Card::get().throttled() ? kSoftwareThermal : Card::get().capped() ? kPowerCap : 0;
   return 0;
 }
 

@@ -1,6 +1,7 @@
 // The calls of CUDA's runtime that the program makes, as they are documented. The linker's --wrap
 // sends them here.
 #include <cuda_runtime_api.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 #include <cstring>
@@ -29,7 +30,9 @@ static cudaError_t result(cudaError_t error = cudaSuccess) {
 
 // The first call that needs a context finds out that the device is taken.
 static cudaError_t with_context(const char* name) {
-  return result(card(name).has("busy") ? cudaErrorDevicesUnavailable : cudaSuccess);
+  const bool busy = card(name).has("busy");
+  Card::get().has_context = !busy;
+  return result(busy ? cudaErrorDevicesUnavailable : cudaSuccess);
 }
 
 static double run_kernel(const gpu::Kernel& kernel, const gpu::LaunchShape& shape,
@@ -38,6 +41,8 @@ static double run_kernel(const gpu::Kernel& kernel, const gpu::LaunchShape& shap
   const auto threads = static_cast<double>(shape.grid.size() * shape.block.size());
   const bool bare_steps = kernel.name().find("BareSteps") != std::string::npos;
   gpu.note_kernel(bare_steps);
+  if (gpu.has("trace")) fmt::print(stderr, "launch {}\n", kernel.short_name());
+  if (!bare_steps && gpu.modelled_s) return *std::exchange(gpu.modelled_s, std::nullopt);
   if (bare_steps) return threads * *static_cast<std::uint32_t*>(arguments[0]) * 4 / 3e10;
   gpu.executor->launch(kernel, shape, kernel.is_function ? arguments : arguments[0]);
   return gpu.has("slow") ? threads * 1e-3 : gpu.has("brief") ? 13e-6 : 0.01;
@@ -62,6 +67,11 @@ cudaError_t WRAP(cudaGetDeviceProperties)(cudaDeviceProp* properties, int /*devi
   properties->major = Card::get().has("no-image") ? 3 : 99;
   properties->multiProcessorCount = 40;
   properties->maxThreadsPerMultiProcessor = 1024;
+  if (const std::optional<GpuSpec> spec = Card::get().spec()) {
+    std::sscanf(spec->compute_capability.c_str(), "%d.%d", &properties->major, &properties->minor);
+    properties->multiProcessorCount = spec->sms;
+    properties->maxThreadsPerMultiProcessor = 32 * spec->max_warps_per_sm;
+  }
   properties->warpSize = 32;
   properties->totalGlobalMem = std::size_t{1} << 30;
   return result();
@@ -70,10 +80,14 @@ cudaError_t WRAP(cudaGetDeviceProperties)(cudaDeviceProp* properties, int /*devi
 cudaError_t WRAP(cudaDeviceGetAttribute)(int* value, cudaDeviceAttr attribute, int /*device*/) {
   const Card& gpu = card("cudaDeviceGetAttribute");
   switch (attribute) {
-    case cudaDevAttrClockRate: *value = 1000 * static_cast<int>(Card::kBoostMhz); break;
+    case cudaDevAttrClockRate:
+      *value = 1000 * static_cast<int>(gpu.spec() ? gpu.spec()->boost_mhz : Card::kBoostMhz);
+      break;
     case cudaDevAttrMemoryClockRate: *value = 5'001'000; break;
     case cudaDevAttrGlobalMemoryBusWidth: *value = 256; break;
-    case cudaDevAttrSingleToDoublePrecisionPerfRatio: *value = 64; break;
+    case cudaDevAttrSingleToDoublePrecisionPerfRatio:
+      *value = gpu.spec() ? 32 : 64;  // as older drivers say
+      break;
     case cudaDevAttrKernelExecTimeout: *value = gpu.has("watchdog") ? 1 : 0; break;
     default: return result(cudaErrorInvalidValue);
   }

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "harness/model/gpu_table.hpp"
 #include "kernels/device/band_planner.hpp"
 #include "kernels/device/cuda_function.hpp"
 #include "tests/helpers/cases.hpp"
@@ -148,6 +149,29 @@ TEST(BandPlanner, GrowsWithCheapRowsAndSurvivesTheStartOfTheSet) {
   gpu::BandPlanner sudden(2160, worst_s);
   for (int call = 0; call < 3; ++call)
     EXPECT_GT(bands_for(sudden, 2160, [&](std::uint32_t y) { return y < 1000 ? 0 : worst_s; }), 3);
+}
+
+TEST(BandPlanner, NeverCutsBelowAWaveThoughEveryLaunchOutlastsItsTarget) {
+  const Case item = case_of("variant=cuda view=whole-set block=32 unroll=32");
+  const std::uint32_t wave = gpu::wave_rows(19 * 16, item.job.view, item.gpu);
+  EXPECT_EQ(wave, 78);
+  gpu::BandPlanner planner(2000, 0.01, wave);
+  for (int call = 0; call < 3; ++call) {
+    for (std::uint32_t first = 0; first < 2000;) {
+      const Rows band{first, planner.next({first, 2000 - first})};
+      EXPECT_GE(band.count, std::min(wave, 2000 - first));
+      planner.note(band, 1.2);
+      first += band.count;
+    }
+  }
+}
+
+TEST(DeviceInfo, HasTheF64RatesOfTheModelsTable) {
+  for (const GpuSpec& row : builtin_gpus()) {
+    gpu::DeviceInfo info;
+    std::sscanf(row.compute_capability.c_str(), "%d.%d", &info.major, &info.minor);
+    EXPECT_EQ(spec_of(info).fp64_lanes_per_sm, row.fp64_lanes_per_sm) << row.name;
+  }
 }
 
 }  // namespace mandelbench::test

@@ -19,8 +19,11 @@ def card(tmp_path):
 
     def run(quirks, words, status=0):
         """The records if the command is `run`, and its messages."""
-        out = " --out a.json --force" if words.startswith("run") else ""
-        done = program(words + out, status=status, env=os.environ | {"MB_CARD": quirks})
+        out = (
+            " --out a.json --force" if words.startswith("run") and "--profile" not in words else ""
+        )
+        env = os.environ | {"MB_CARD": quirks, "NVTX_INJECTION64_PATH": "stand-in"}
+        done = program(words + out, status=status, env=env)
         return program.read("a.json")["results"] if out else done.stdout, done.stderr
 
     return run
@@ -41,7 +44,7 @@ def test_every_variant_runs_and_never_waits_for_its_own_hold(card):
     records, messages = card(
         "", "run --variant all --size 24x16 --iterations 100 --repetitions 1 --budget 0.1"
     )
-    assert {record["status"] for record in records if record["backend"] != "opencl"} == {"ok"}
+    assert {record["status"] for record in records if record["device"] != "none"} == {"ok"}
     assert "that it holds" not in messages
 
 
@@ -63,25 +66,111 @@ def test_energy_comes_from_a_long_window(card, quirks, size):
     assert record["energy_j"] == pytest.approx(100 * record["median_s"], rel=0.06)
 
 
-@pytest.mark.parametrize(("quirks", "flags"), [("frozen-counter", ""), ("", "--budget 0.2")])
+@pytest.mark.parametrize(
+    ("quirks", "flags"), [("frozen-counter", ""), ("mig", ""), ("", "--budget 1")]
+)
 def test_there_is_no_energy_without_such_a_window(card, quirks, flags):
     (record,), _ = card(quirks, f"run --variant cuda {SMALL} {flags}")
     assert "energy_j" not in record
 
 
-def test_a_launch_of_twelve_seconds_is_cut_for_the_watchdog(card):
-    flags = "--variant cuda --block 32 --size 96x125 --center 3,3 --span 1 --repetitions 1"
-    (record,), messages = card("watchdog slow", f"run {flags} --iterations 1.5e7")
-    assert record["median_s"] == pytest.approx(12, rel=0.01)
-    assert (record["cut_for"], 12 <= record["bands"] <= 16) == ("watchdog", True)
-    assert "cut into several launches" in messages
-    (record,), _ = card("watchdog", f"run {flags} --iterations 1e9", status=1)
-    assert (record["status"], "watchdog" in record["reason"]) == ("skipped", True)
+def test_a_power_cap_is_seen_while_it_lasts(card):
+    (record,), messages = card("power-cap", f"run --variant cuda {SMALL}")
+    assert (record["throttling"], record["clock_mhz"]) == ("power cap", 0.8 * 1590)
+    assert "throttled" in messages
 
 
-def test_a_short_picture_is_one_launch_despite_the_watchdog(card):
+def test_a_time_whose_hold_timed_out_is_taken_again(card):
+    (record,), _ = card("late-host", f"run --variant cuda {SMALL}")
+    assert record["samples_s"] == pytest.approx([0.01] * 3)
+    assert record["timed_out_holds"] > 10
+    assert "timer" not in record
+
+
+def test_holding_is_not_given_up_in_silence(card):
+    (record,), messages = card("blocking", f"run --variant cuda {SMALL}")
+    assert record["timer"] == "unheld events"
+    assert record["samples_s"] == pytest.approx([0.01] * 3, rel=0.01)
+    assert "include the launch latency" in messages
+
+
+def test_opencl_leaves_a_card_that_cuda_times_unless_it_is_named(card):
+    def opencl(flags):
+        records, _ = card("nvidia-opencl", f"run generations {SMALL} --budget 0.1 {flags}")
+        return [record for record in records if record["backend"] == "opencl"]
+
+    if opencl("")[0]["device"] == "none":
+        pytest.skip("no OpenCL device")
+    assert all("CUDA already times" in record["reason"] for record in opencl(""))
+    assert {record["status"] for record in opencl("--variant cuda,opencl")} == {"ok"}
+
+
+def test_the_table_knows_the_f64_rate_better_than_the_driver(card):
+    def modelled(gpu):
+        listing, _ = card("rtx-3090", f"model --variant cuda --size 400x200 --gpu {gpu} --out -")
+        return json.loads(listing)["results"][0]["median_s"]
+
+    assert modelled("0") == pytest.approx(modelled("rtx-3090"))
+
+
+def test_a_profiler_sees_one_launch_per_case_in_a_named_range(card):
+    tally, messages = card(
+        "trace", f"run --profile --variant cuda,cuda-tuned --block 32,64 {SMALL}"
+    )
+    if "no NVTX headers" in messages:
+        pytest.skip("this toolkit has no NVTX")
+    lines = messages.splitlines()
+    assert [line.split()[0] for line in lines] == ["push", "launch", "pop"] * 4
+    assert lines[0].startswith("push cuda custom 24x16 N=60 arithmetic=fused block=32 ")
+    assert [line.split()[1] for line in tally.splitlines()[1:]] == ["2", "2"]
+
+
+LONG = "--view whole-set --size 1000x500 --variant cuda --block 32"
+
+
+def cut_and_uncut(card, quirks, flags):
+    (record,), messages = card(
+        f"gtx-1070-ti watchdog {quirks}", f"run {flags} --repetitions 1 --budget 1", None
+    )
+    (uncut,) = json.loads(card("", f"model {flags} --gpu gtx-1070-ti --out -")[0])["results"]
+    return record, uncut["median_s"], messages
+
+
+@pytest.mark.parametrize(
+    ("quirks", "slowdown", "costly"), [("", 1, False), ("sluggish", 1.7, True)]
+)
+def test_a_long_launch_is_cut_for_the_watchdog_at_a_known_cost(card, quirks, slowdown, costly):
+    record, uncut_s, messages = cut_and_uncut(
+        card, quirks, f"{LONG} --iterations 300000 --radius 2"
+    )
+    assert uncut_s > 2
+    assert (record["cut_for"], record["bands"] < record["median_s"]) == ("watchdog", True)
+    assert record["median_s"] / (slowdown * uncut_s) == pytest.approx(
+        1 + record["cut_cost"], abs=0.01
+    )
+    marks = [
+        "cut into several launches" in messages,
+        " s*" in card("", "show a.json")[0],
+        "(cut for a watchdog)" in card("", "compare a.json a.json")[0],
+    ]
+    assert marks == [costly] * 3
+    assert (0.03 < record["cut_cost"] < 0.25) == costly
+
+
+def test_what_no_cut_can_fit_is_skipped_with_the_remedy(card):
+    record, uncut_s, _ = cut_and_uncut(card, "", f"{LONG} --iterations 100000 --unroll 32")
+    assert (uncut_s > 2, record["status"]) == (True, "skipped")
+    assert "one wave of blocks" in record["reason"]
+    assert "lower --iterations or --unroll" in record["reason"]
+    # The model does not know this card, so the worst case decides.
+    (record,), _ = card("watchdog", "run --variant cuda --size 96x125 --iterations 1e9", status=1)
+    assert "one wave of blocks could take" in record["reason"]
+
+
+@pytest.mark.parametrize("quirks", ["watchdog", "watchdog gtx-1070-ti"])
+def test_a_short_picture_is_one_launch_despite_the_watchdog(card, quirks):
     (record,), _ = card(
-        "watchdog", "run --variant cuda --size 96x125 --center 3,3 --span 1 --iterations 1e6"
+        quirks, "run --variant cuda --size 96x125 --center 3,3 --span 1 --iterations 1e6"
     )
     assert (record["bands"], "cut_for" in record) == (1, False)
 

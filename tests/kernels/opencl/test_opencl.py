@@ -4,6 +4,7 @@ import shutil
 import subprocess
 
 import pytest
+from conftest import BUILD
 from helpers.known_counts import check_hashes, check_pi_counts
 
 SMALL = "--size 64x40 --iterations 100 --repetitions 2"
@@ -19,8 +20,7 @@ def unless_missing(present, what):
 def device(bench):
     devices = json.loads(bench("list devices --json").stdout)
     first = next((d for d in devices if d["device"] == "opencl 0"), None)
-    able = first and first["has_f64"] and first["has_f32_denormals"] and first["has_f32_fma"]
-    unless_missing(able, "no OpenCL device with f64, fma and denormals")
+    unless_missing(first and first["has_f64"], "no OpenCL device with f64")
     return first
 
 
@@ -74,3 +74,51 @@ def test_a_missing_device_or_platform_skips_its_cases(bench):
 
 def test_the_program_needs_no_opencl_library(bench):
     assert "OpenCL" not in subprocess.check_output(["ldd", bench.path], text=True)
+
+
+@pytest.fixture
+def quirky(bench, device):
+    library = BUILD / "tests/libopencl-quirks.so"
+    if not library.exists():
+        pytest.skip("a sanitizer build takes no preloaded library")
+
+    def run(quirks, flags="", status=0):
+        env = os.environ | {"LD_PRELOAD": str(library), "MB_OPENCL": quirks}
+        words = f"run --variant opencl {flags or SMALL} --out a.json --force"
+        messages = bench(words, env=env, status=status).stderr
+        return bench.read("a.json")["results"][0], messages
+
+    return run
+
+
+def test_verification_decides_and_a_missing_promise_explains(quirky):
+    flags = "--precision f32 --size 200x100 --repetitions 1"
+    assert quirky("no-promises", flags)[0]["status"] == "ok"
+    record, _ = quirky("no-promises unfused", flags, status=1)
+    assert record["status"] == "wrong"
+    assert "does not promise a fused multiply-add" in record["reason"]
+
+
+def test_a_clock_that_stands_still_gives_way_to_the_wall_clock(quirky):
+    record, messages = quirky("still-clock")
+    assert (record["timer"], "wall clock" in messages) == ("wall clock", True)
+    assert min(record["median_s"], record["copy_s"]) > 1e-7
+
+
+def test_opencl_c_1_1_will_do_and_a_failed_build_has_its_code(quirky):
+    assert quirky("c-1.1")[0]["status"] == "ok"
+    assert "error -43" in quirky("no-build", status=1)[0]["reason"]
+
+
+def test_nvidias_watchdog_is_heeded(quirky):
+    record, _ = quirky("watchdog", "--size 64x40 --center 3,3 --iterations 1e9", status=1)
+    assert (record["status"], "watchdog" in record["reason"]) == ("skipped", True)
+
+
+def test_each_driver_that_failed_is_named(bench, device):
+    (bench.folder / "gone.icd").write_text("libgone.so.1\n")
+    said = bench("list devices", env=os.environ | {"OCL_ICD_VENDORS": str(bench.folder)}).stderr
+    assert "the OpenCL driver libgone.so.1 did not load: libgone.so.1: cannot open" in said
+    if device["platform"] == "Portable Computing Language":
+        env = os.environ | {"POCL_CACHE_DIR": str(bench.folder / "gone.icd/cache")}
+        assert "check POCL_CACHE_DIR" in bench("list devices", env=env).stderr
