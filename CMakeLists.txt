@@ -20,6 +20,7 @@ include(ThirdParty)
 mb_provide_libraries(${MB_LIBRARIES})
 include(Dependencies)
 include(Targets)
+include(OpenCL)
 
 # Each folder includes only from those before it.
 foreach(folder support fractal kernels cpu variants harness render cli)

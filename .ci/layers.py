@@ -11,8 +11,8 @@ ROOT = Path(__file__).resolve().parent.parent
 
 # From the bottom up. A file may include from its own layer and from those before it.
 LAYERS = (
-    "support/", "fractal/", "kernels/device/", "kernels/", "cpu/", "variants/", "harness/plan/",
-    "harness/results/", "harness/verify/", "harness/model/", "harness/run/",
+    "released/", "support/", "fractal/", "kernels/device/", "kernels/", "cpu/", "variants/",
+    "harness/plan/", "harness/results/", "harness/verify/", "harness/model/", "harness/run/",
     "harness/benchmark/", "render/", "explorer/", "cli/",
 )  # fmt: skip
 MAX_FILES = 27
@@ -25,10 +25,12 @@ def layer_of(path: str) -> int | None:
 
 
 def faults(files: list[str]) -> Iterator[str]:
-    names = re.findall(r'\.name = "([\w-]+)"', (ROOT / "variants/catalog.cpp").read_text())
+    names = re.findall(
+        r'(?:\.name = |from_kernels<)"([\w-]+)"', (ROOT / "variants/catalog.cpp").read_text()
+    )
     for file in files:
         if not file.endswith((".cpp", ".hpp", ".cu")) or file.startswith(
-            ("tests/", "examples/", "cmake/")
+            ("tests/", "examples/", "cmake/", "released/include/")
         ):
             continue
         layer, text = layer_of(file), (ROOT / file).read_text()
@@ -39,7 +41,11 @@ def faults(files: list[str]) -> Iterator[str]:
             if (layer_of(header) or 0) > layer or header.startswith("tests/"):
                 yield f"{file} includes {header}, which is above it"
         if layer > LAYERS.index("variants/"):
-            yield from (f"{file} names the variant {name}" for name in names if f'"{name}"' in text)
+            yield from (
+                f"{file} names the variant {name}"
+                for name in names
+                if re.search(rf'(?<!{{)"{name}"', text)
+            )
     for folder, count in Counter(str(Path(file).parent) for file in files).items():
         if count > MAX_FILES and not folder.startswith(GENERATED):
             yield f"{folder} has {count} files; split it"

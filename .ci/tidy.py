@@ -23,12 +23,10 @@ UNITS = {
     "vector": r"cpu/vector/",
     "opencl": r"kernels/opencl/(?!absent)",
     "quirks": r"tests/helpers/opencl_quirks",
-    "engines": r"(fractal|kernels|cpu)/",
+    "engines": r"(fractal|(build/)?kernels|cpu)/",
     "programs": r"",
 }
-NEEDS_CUDA = (
-    r"kernels/device/cuda_(device|timer)|tests/helpers/stand_in_cuda|cmake/occupancy_limits"
-)
+NEEDS_CUDA = r"kernels/device/cuda/|tests/helpers/stand_in_cuda|cmake/occupancy_limits"
 NEEDS_QT = r"(tests/)?explorer/"
 
 
@@ -40,7 +38,14 @@ def compile_flags() -> list[str]:
         for word in shlex.split(command):
             if re.match(r"-I|-isystem|-D(?!MB_ISA|HWY_BASELINE|NDEBUG)", word):
                 flags[word] = None
-    return ["-std=c++20", "-fPIC", "-DMB_ISA=avx2", "-DHWY_BASELINE_TARGETS=HWY_AVX2", *flags]
+    return [
+        "-std=c++20",
+        f"-I{ROOT}/examples/own-variant",
+        "-fPIC",
+        "-DMB_ISA=avx2",
+        "-DHWY_BASELINE_TARGETS=HWY_AVX2",
+        *flags,
+    ]
 
 
 def write_unit(name: str, files: list[str]) -> Path:
@@ -60,6 +65,7 @@ def main() -> int:
     flags = compile_flags()
     listed = subprocess.check_output(["git", "ls-files", "*.cpp", "*.cu"], cwd=ROOT, text=True)
     files = [file for file in listed.splitlines() if not file.startswith("tests/data/")]
+    files += [str(unit.relative_to(ROOT)) for unit in sorted(BUILD.glob("kernels/*_kernels.cu"))]
     for needs, flag in (
         (NEEDS_CUDA, "-DMB_WITH_CUDA"),
         (NEEDS_QT, "-DQT_WIDGETS_LIB"),

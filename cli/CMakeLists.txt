@@ -4,3 +4,4 @@ set_source_files_properties(program.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
 
 add_executable(mandelbench main.cpp)
 target_link_libraries(mandelbench PRIVATE mandelbench_cli)
+target_compile_definitions(mandelbench_cli INTERFACE $<INSTALL_INTERFACE:MB_CALLERS_BUILD_TYPE="$<CONFIG>">)

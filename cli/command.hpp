@@ -32,11 +32,6 @@ struct Arguments {
                             double absent) const;
   [[nodiscard]] std::int64_t integer(const std::string& flag, std::int64_t lowest,
                                      std::int64_t highest, std::int64_t absent) const;
-  // The 1.0 name.
-  [[nodiscard]] std::int64_t whole(const std::string& flag, std::int64_t lowest,
-                                   std::int64_t highest, std::int64_t absent) const {
-    return integer(flag, lowest, highest, absent);
-  }
   // The axes, over those of any --location.
   [[nodiscard]] Selection selection() const;
 };

@@ -4,7 +4,7 @@
 
 #include "cli/command.hpp"
 #include "cli/output/comparison_table.hpp"
-#include "harness/results/compare.hpp"
+#include "harness/results/comparison/compare.hpp"
 #include "harness/results/hardware.hpp"
 #include "support/text.hpp"
 

@@ -9,11 +9,38 @@
 #include "harness/run/context.hpp"
 #include "kernels/device/compatibility.hpp"
 #include "support/text.hpp"
+#include "variants/ladders.hpp"
 
 namespace mandelbench::cli {
 namespace {
 
 Json variants_json(const Environment& environment) { return to_json(environment.catalog); }
+
+Json kernel_json(const gpu::KernelSpec& kernel) {
+  Json json{{"name", kernel.name},
+            {"variant", kernel.variant},
+            {"summary", kernel.summary},
+            {"file", kernel.file},
+            {"builds_on", ""},
+            {"axes", Json::object()},
+            {"instances", Json::array()},
+            {"max_threads", kernel.max_threads},
+            {"modelled", kernel.plan != nullptr}};
+  for (const GpuRung& base : gpu_ladder()) {
+    if (!kernel.rungs.empty() && base.rung->name == kernel.rungs[0].over)
+      json["builds_on"] = base.kernel->name;
+  }
+  for (const auto& [axis, values] : kernel.axes()) json["axes"][axis] = values;
+  for (const gpu::Instance& instance : kernel.instances)
+    json["instances"].push_back(instance.kernel.name());
+  return json;
+}
+
+Json kernels_json(const Environment& /*environment*/) {
+  Json list = Json::array();
+  for (const gpu::KernelSpec& kernel : gpu::all_kernels()) list.push_back(kernel_json(kernel));
+  return list;
+}
 
 Json views_json(const Environment& /*environment*/) {
   Json list = Json::array();
@@ -78,6 +105,7 @@ struct Listing {
 
 std::vector<Listing> listings() {
   return {{"variants", variants_json, {"name", "summary", "shortcuts", "axes"}},
+          {"kernels", kernels_json, {"name", "variant", "builds_on", "summary"}},
           {"views",
            views_json,
            {"name", "width", "height", "iterations", "radius", "span", "center_re", "center_im"}},
@@ -130,8 +158,8 @@ int list_things(const Arguments& arguments, const Environment& environment) {
 
 Command list_command() {
   return {"list",
-          "Show the variants, views, studies and devices",
-          "[variants|views|studies|devices]",
+          "Show the variants, kernels, views, studies and devices",
+          "[variants|kernels|views|studies|devices]",
           0,
           1,
           {{"json", "", "Print JSON"}},

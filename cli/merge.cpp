@@ -4,7 +4,7 @@
 
 #include "cli/command.hpp"
 #include "cli/output/export.hpp"
-#include "harness/results/provenance.hpp"
+#include "harness/results/comparison/provenance.hpp"
 #include "support/text.hpp"
 
 namespace mandelbench::cli {

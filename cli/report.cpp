@@ -1,9 +1,12 @@
 #include <fmt/format.h>
 
+#include "cli/command.hpp"
 #include "cli/interruption.hpp"
+#include "cli/output/export.hpp"
 #include "cli/output/python.hpp"
-#include "cli/output/report_input.hpp"
+#include "harness/model/report_fields.hpp"
 #include "harness/results/merge.hpp"
+#include "render/report_pictures.hpp"
 #include "support/atomic_file.hpp"
 #include "support/input_error.hpp"
 #include "variants/case_json.hpp"
@@ -33,6 +36,7 @@ int write_report(const Arguments& arguments, const Environment& environment) {
   const ScratchFolder scratch;
   all.context["thumbnails"] = thumbnails(all, environment.catalog, scratch.path(), &interrupted);
   add_published(all);
+  all.context["csv"] = results_as(all, ResultFormat::csv);
   const std::filesystem::path input = scratch.path() / "results.json";
   write_atomically(input, results_text(all));
   std::vector<std::string> words{"--report", "--out=" + out.string(), input};

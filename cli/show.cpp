@@ -5,8 +5,8 @@
 
 #include "cli/command.hpp"
 #include "cli/output/export.hpp"
+#include "harness/results/comparison/provenance.hpp"
 #include "harness/results/merge.hpp"
-#include "harness/results/provenance.hpp"
 #include "harness/results/record.hpp"
 #include "support/text.hpp"
 

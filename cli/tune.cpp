@@ -44,6 +44,7 @@ Sweep search_space(const Arguments& arguments, const Catalog& catalog) {
         ranges.set(axis, values, arguments.own_axes);
     }
   }
+  study.shares_kernels = false;
   return sweep_from(arguments, catalog, study,
                     method_from(arguments, {"repetitions", "check-pixels"}), tunable);
 }

@@ -9,9 +9,11 @@ namespace {
 int verify_cases(const Arguments& arguments, const Environment& environment) {
   SweepOptions options = sweep_options(arguments);
   options.timed = false;
-  // Naming only variants or a device narrows the matrix. Any other axis makes cases of its own.
+  // Naming only variants, kernels or a device narrows the matrix. Any other axis makes cases of its
+  // own.
   Selection flags = arguments.selection();
   flags.axes.erase("device");
+  flags.axes.erase("kernel");
   Sweep sweep = sweep_from(arguments, environment.catalog, flags.axes.empty() ? "matrix" : "",
                            variant_names(environment.catalog));
   for (PlannedCase& planned : sweep.cases) planned.every_pixel = !arguments.has("sample");

@@ -41,19 +41,10 @@ endif()
 
 list(TRANSFORM folders PREPEND mandelbench_ OUTPUT_VARIABLE libraries)
 install(TARGETS ${libraries} mandelbench_embedded EXPORT mandelbench)
-install(DIRECTORY ${folders} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/mandelbench FILES_MATCHING
-        PATTERN *.hpp PATTERN studies EXCLUDE PATTERN vector EXCLUDE
-        REGEX "(cpu/(thread_pool|count_order|fill|guesses)|support/toml|opencl/(bindings|device)|device/(nvml|cuda_timer))\\.hpp$" EXCLUDE)
-file(STRINGS cmake/moved_headers.txt moves REGEX "^[a-z]")
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS cmake/moved_headers.txt)
-foreach(move IN LISTS moves)
-  separate_arguments(move)
-  list(POP_FRONT move released)
-  list(TRANSFORM move REPLACE "(.+)" "#include \"\\1\"\n")
-  list(JOIN move "" includes)
-  file(CONFIGURE OUTPUT forwarding/${released} CONTENT "// This header has moved.\n${includes}")
-endforeach()
-install(DIRECTORY ${PROJECT_BINARY_DIR}/forwarding/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/mandelbench)
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+install(CODE "execute_process(COMMAND [[${Python3_EXECUTABLE}]] [[${PROJECT_SOURCE_DIR}/released/stage_headers.py]]
+                                      [[${PROJECT_BINARY_DIR}/headers]] COMMAND_ERROR_IS_FATAL ANY)")
+install(DIRECTORY ${PROJECT_BINARY_DIR}/headers/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/mandelbench)
 install(EXPORT mandelbench NAMESPACE mandelbench:: FILE Targets.cmake DESTINATION ${package_folder})
 configure_file(cmake/mandelbenchConfig.cmake.in mandelbenchConfig.cmake @ONLY)
 write_basic_package_version_file(mandelbenchConfigVersion.cmake COMPATIBILITY AnyNewerVersion)

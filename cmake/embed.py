@@ -42,6 +42,7 @@ def main() -> None:
         ("harness", "studies/*.json"),
         ("results", "published/*"),
         ("plots", "mandelbench_plots/*.py"),
+        ("plots", "mandelbench_plots/rules.json"),
     ]:
         root = arguments.source / folder
         for path in sorted(root.glob(pattern)):

@@ -26,7 +26,4 @@ struct Settings {
 // Computes a band of rows into `pixels`, which starts at the band's first row.
 using Kernel = std::function<void(Rows rows, void* pixels)>;
 
-// The names of release 1.0.
-inline constexpr auto kMostInterleave = kMaxInterleave;
-
 }  // namespace mandelbench::cpu

@@ -36,7 +36,6 @@ inline Rect overlap(const Rect& a, const Rect& b) {
 struct Canvas {
   // An orbit carries its pixel's index in a signed lane, which in f32 has 32 bits.
   static constexpr std::size_t kMaxPixels = std::size_t{1} << 31;
-  static constexpr std::size_t kMostPixels = kMaxPixels;  // the 1.0 name
 
   std::uint32_t* counts;
   float* norms;  // null unless the coloring needs them

@@ -25,7 +25,7 @@ Selection unfolded(const Catalog& catalog, Selection selection) {
     place.axes.erase("radius");
   drop_group(selection, AxisGroup::view);
   selection.axes.merge(place.axes);
-  for (const char* name : {"size", "span-y", "layout"}) selection.axes.erase(name);
+  for (const char* name : {"size", "span-y", "layout", "kernel"}) selection.axes.erase(name);
   return selection;
 }
 

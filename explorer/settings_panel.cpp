@@ -20,10 +20,10 @@ QString label_of(const std::string& name) {
   return label.replace(0, 1, label[0].toUpper());
 }
 
-// The window sets these.
+// The window sets these, and the layout that it needs decides the kernel.
 bool has_field(const Axis& axis) {
   return axis.name != "size" && axis.name != "bounds" && axis.name != "span-y" &&
-         axis.name != "layout";
+         axis.name != "layout" && axis.name != "kernel";
 }
 
 QString chosen_text(const Selection& chosen, const std::string& name) {

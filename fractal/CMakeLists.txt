@@ -1,5 +1,5 @@
 mb_library(fractal UNTIMED LINK MPFR::MPFR)
-target_compile_features(mandelbench_fractal PUBLIC cxx_std_20)
+target_compile_features(mandelbench_fractal PUBLIC cxx_std_20 INTERFACE $<INSTALL_INTERFACE:cuda_std_20>)
 target_include_directories(
   mandelbench_fractal PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>
                              $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/mandelbench>)

@@ -5,6 +5,8 @@
 
 namespace mandelbench {
 
+enum class ArrayPass : std::uint8_t { start, tally, step, test, store };
+
 template <class T, Arithmetic kArithmetic>
 struct ArrayPasses {
   using Formula = Quadratic<kArithmetic>;

@@ -89,36 +89,70 @@ MB_INLINE Orbit finish_orbit(const Scene<T>& scene, const Formula& formula, Comp
   return {{n, static_cast<float>(norm)}, n};
 }
 
-// The count with shortcuts. With kDeferredLoop it takes `check_every` steps between escape tests,
-// and replays the last stretch from the last z known to be inside.
+// Deferred tests. The orbit runs ahead by a stretch of steps, and keeps them if it is still inside.
+template <class Formula, int kLoop, class T>
+struct DeferredOrbit {
+  Formula formula;
+  Complex<T> c;
+  Complex<T> z;  // the last value known to be inside, at count n
+  std::uint32_t n;
+  InteriorWatch<T, kLoop> watch{z};
+  Complex<T> ahead = z;
+  InteriorWatch<T, kLoop & kDerivativeLoop> watch_ahead{z};
+  bool attracted = false;
+  bool inside;
+  bool running;
+
+  MB_INLINE DeferredOrbit(const Scene<T>& scene, Complex<T> point, bool known_inside = false)
+      : formula(scene.power),
+        c(scene.constant(point)),
+        z(point),
+        n(scene.first_count()),
+        inside(known_inside),
+        // With a large c, an orbit could leave the radius and come back unseen.
+        running(!inside && formula.norm(c) <= scene.final_escape_norm) {}
+
+  MB_INLINE void step(const Scene<T>& scene) {
+    mark_step<kLoop | kDeferredLoop>();
+    attracted |= watch_ahead.attracted(formula, formula.norm(ahead), scene.epsilon2);
+    ahead = formula.step(ahead, c);
+  }
+
+  MB_INLINE void test(const Scene<T>& scene, std::uint32_t count) {
+    running = running && formula.norm(ahead) <= scene.radius2;
+    if (!running) return;
+    z = ahead;
+    n = count;
+    watch.derivative2 = watch_ahead.derivative2;
+    inside = attracted || watch.repeats(z, n);
+    running = !inside;
+  }
+
+  // Takes the last stretch again, with a test at every step.
+  [[nodiscard]] MB_INLINE Orbit replay(const Scene<T>& scene) const {
+    return inside ? Orbit{{scene.limit, 0}, n} : finish_orbit(scene, formula, z, c, n, watch);
+  }
+};
+
+// Several orbits go together, for instruction-level parallelism.
+template <class T, class... Orbits>
+MB_INLINE void take_stretches(const Scene<T>& scene, std::uint32_t check_every, Orbits&... orbits) {
+  std::uint32_t n = scene.first_count();
+  while ((orbits.running || ...) && scene.limit - n >= check_every) {
+    for (std::uint32_t i = 0; i < check_every; ++i) (orbits.step(scene), ...);
+    n += check_every;
+    (orbits.test(scene, n), ...);
+  }
+}
+
+// The count with shortcuts. With kDeferredLoop it takes `check_every` steps between escape tests.
 template <class Formula, int kLoop, class T>
 MB_INLINE Orbit follow_orbit(const Scene<T>& scene, Complex<T> point,
                              std::uint32_t check_every = 1) {
   if (scene.shortcuts.bulbs && in_bulbs<T>(point)) return {{scene.limit, 0}, 0};
-  const Formula formula(scene.power);
-  const Complex<T> c = scene.constant(point);
-  Complex<T> z = point;
-  std::uint32_t n = scene.first_count();
-  InteriorWatch<T, kLoop> watch{z};
-  if constexpr ((kLoop & kDeferredLoop) != 0) {
-    const bool deferrable = formula.norm(c) <= scene.final_escape_norm;
-    while (deferrable && scene.limit - n >= check_every) {
-      Complex<T> ahead = z;
-      InteriorWatch<T, kLoop> watch_ahead = watch;
-      bool attracted = false;
-      for (std::uint32_t i = 0; i < check_every; ++i) {
-        mark_step<kLoop>();
-        attracted |= watch_ahead.attracted(formula, formula.norm(ahead), scene.epsilon2);
-        ahead = formula.step(ahead, c);
-      }
-      if (!(formula.norm(ahead) <= scene.radius2)) break;
-      z = ahead;
-      watch = watch_ahead;
-      n += check_every;
-      if (attracted || watch.repeats(z, n)) return {{scene.limit, 0}, n};
-    }
-  }
-  return finish_orbit(scene, formula, z, c, n, watch);
+  DeferredOrbit<Formula, kLoop, T> orbit(scene, point);
+  if constexpr ((kLoop & kDeferredLoop) != 0) take_stretches(scene, check_every, orbit);
+  return orbit.replay(scene);
 }
 
 MB_INLINE int loop_kind(const Shortcuts& shortcuts, std::uint32_t check_every = 1) {

@@ -21,10 +21,4 @@ struct Mirror {
 // The run of such rows that starts at the real axis. Empty without the shortcut.
 Mirror find_mirror(const Job& job);
 
-// The names of release 1.0.
-namespace cpu {
-using mandelbench::find_mirror;
-using mandelbench::Mirror;
-}  // namespace cpu
-
 }  // namespace mandelbench

@@ -1,27 +1,9 @@
-set(runtime_files device/cuda_device.cpp device/cuda_timer.cpp device/nvml.cpp)
+set(runtime_files device/cuda/cuda_device.cpp device/cuda/cuda_timer.cpp device/cuda/nvml.cpp)
 mb_library(kernels UNTIMED EXCEPT ${runtime_files} opencl/
            LINK mandelbench_support mandelbench_fractal TBB::tbb ${CMAKE_DL_LIBS})
 configure_file(device/cuda_build.hpp.in generated/cuda_build.hpp @ONLY)
 target_include_directories(mandelbench_kernels PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 
-# OpenCL needs only its headers here. The library is loaded when it is first used.
-find_path(MB_OPENCL_HEADERS CL/opencl.hpp PATHS ${CUDAToolkit_INCLUDE_DIRS} NO_CACHE)
-if(MANDELBENCH_OPENCL AND MB_OPENCL_HEADERS)
-  # A compiler with a sysroot of its own, such as conda's, does not see /usr/include.
-  set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
-  mb_probe(opencl_compiles "#define CL_HPP_TARGET_OPENCL_VERSION 300\n#include <CL/opencl.hpp>\nint main() {}"
-           CMAKE_FLAGS -DINCLUDE_DIRECTORIES=${MB_OPENCL_HEADERS})
-endif()
-if(NOT MANDELBENCH_OPENCL)
-  set(MB_WHY_NO_OPENCL "MANDELBENCH_OPENCL is OFF")
-elseif("opencl" IN_LIST MB_FAILED_PARTS)
-  set(MB_WHY_NO_OPENCL "it did not compile with these headers")
-elseif(NOT MB_OPENCL_HEADERS)
-  set(MB_WHY_NO_OPENCL "the Khronos C++ bindings, CL/opencl.hpp, were not found")
-elseif(NOT opencl_compiles)
-  set(MB_WHY_NO_OPENCL "this compiler cannot use ${MB_OPENCL_HEADERS}/CL/opencl.hpp; under conda, install clhpp")
-endif()
-set(MB_WHY_NO_OPENCL "${MB_WHY_NO_OPENCL}" PARENT_SCOPE)
 if(NOT MB_WHY_NO_OPENCL)
   file(READ opencl/escape.cl opencl_source)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS opencl/escape.cl)
@@ -38,15 +20,19 @@ else()
   target_sources(mandelbench_kernels PRIVATE opencl/absent.cpp)
 endif()
 
-# nvcc takes seconds to start, so the kernel files share two units: the ladder and the rest.
-file(GLOB kernel_files CONFIGURE_DEPENDS *.cu)
-if(MANDELBENCH_UNITY)
-  list(TRANSFORM kernel_files REPLACE "(.+)" "#include \"\\1\"\n")
-  list(JOIN kernel_files "" includes)
-  set(kernel_files ${CMAKE_CURRENT_BINARY_DIR}/kernels.cu)
-  file(CONFIGURE OUTPUT ${kernel_files} CONTENT "${includes}")
-endif()
-list(APPEND kernel_files ${CMAKE_CURRENT_SOURCE_DIR}/ladder/ladder.cu)
+# nvcc takes seconds to start, so the kernels share two units. NN_name.cuh defines name_spec().
+set(kernel_files "")
+foreach(patterns "ladder;ladder/*.cuh" "other;*.cuh;service/*.cuh")
+  list(POP_FRONT patterns unit)
+  file(GLOB files CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${patterns})
+  list(TRANSFORM files REPLACE "(.+)" "#include \"\\1\"\n" OUTPUT_VARIABLE includes)
+  list(FILTER files EXCLUDE REGEX /service/)
+  list(TRANSFORM files REPLACE "^.*/([0-9]+_)?(.+)\\.cuh" "  add(\\2_spec(), \"\\0\", \"\\2\"),\n")
+  string(CONCAT includes ${includes})
+  string(CONCAT specs ${files})
+  configure_file(unit.cu.in ${unit}_kernels.cu @ONLY)
+  list(APPEND kernel_files ${CMAKE_CURRENT_BINARY_DIR}/${unit}_kernels.cu)
+endforeach()
 target_sources(mandelbench_kernels PRIVATE ${kernel_files})
 # A test links its own, sanitized copies of these in front of the library's.
 set_source_files_properties(${kernel_files} device/host_executor.cpp device/host_block.cpp

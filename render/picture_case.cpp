@@ -117,7 +117,7 @@ Case picture_case(const Catalog& catalog, Selection selection, Devices& devices,
   }
   if (selection.variants.size() > 1 || std::ranges::count(selection.variants, "all") != 0)
     throw InputError("variant: a picture takes one value");
-  if (!selection.has("shortcuts")) {
+  if (!selection.has("shortcuts") && !selection.has("kernel")) {
     const char* named = selection.has("tolerance") ? "bla" : "exact";
     selection.set("shortcuts", selection.has("epsilon") ? "exact+derivative" : named);
     if (selection.variants.empty() && !selection.has("epsilon") &&

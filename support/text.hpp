@@ -43,7 +43,4 @@ double parse_real(std::string_view text, double lowest, double highest);
 // Takes 1e5 too.
 std::int64_t parse_integer(std::string_view text, std::int64_t lowest, std::int64_t highest);
 
-// The names of release 1.0.
-inline constexpr auto parse_whole = parse_integer;
-
 }  // namespace mandelbench

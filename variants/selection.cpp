@@ -87,13 +87,28 @@ class Expansion {
     if (axis.matters && !axis.matters(item)) return {};
     const auto chosen = selection_.axes.find(axis.name);
     if (chosen != selection_.axes.end()) {
+      if (axis.name == "kernel") return own_kernels(chosen->second, *item.variant);
       return axis.group == AxisGroup::own ? checked_by(axis, chosen->second) : chosen->second;
     }
     if (!is_parameter(axis.group) || axis.group == AxisGroup::layer) return {};
-    const std::string& default_value = item.variant->axis(axis.name)->default_value();
-    if (!default_value.empty()) return {axis.parse(default_value)};
+    for (const Rung& rung : item.variant->role.rungs) {
+      if (item.gpu.kernel != nullptr && rung.params.contains(axis.name) &&
+          rung.params.at("kernel") == item.params.at("kernel"))
+        return {rung.params.at(axis.name)};
+    }
+    const std::string& usual = item.variant->axis(axis.name)->usual;
+    if (!usual.empty()) return {axis.parse(usual)};
     if (axis.fallback) return {axis.parse(axis.fallback(item))};
     return axis.read ? std::vector{axis.read(item)} : std::vector<Value>();
+  }
+
+  // With none of its own, the variant's cases are skipped, and say why.
+  static std::vector<Value> own_kernels(const std::vector<Value>& names, const Variant& variant) {
+    std::vector<Value> own = names;
+    std::erase_if(own, [&](const Value& name) {
+      return gpu::find_kernel(to_text(name)).variant != variant.name;
+    });
+    return own.empty() ? names : own;
   }
 
   // Two variants may declare one name with different ranges.
@@ -105,7 +120,7 @@ class Expansion {
 
   [[nodiscard]] bool is_automatic(const Axis& axis, const Variant& variant) const {
     return axis.machine_dependent && !selection_.has(axis.name) &&
-           variant.axis(axis.name)->default_value().empty();
+           variant.axis(axis.name)->usual.empty();
   }
 
   // The built-in axes, then the variant's own. Null past the last.
@@ -174,6 +189,11 @@ Selection& Selection::set(std::string_view name, std::string_view text,
   const Axis& axis = declared == own.end() ? find_axis(name) : *declared;
   axes[axis.name] =
       without_repeats(in_context(axis.name, [&] { return parse_values(axis, text); }));
+  if (axis.name == "kernel" && declared == own.end() && variants.empty()) {
+    for (const Value& kernel : axes["kernel"])
+      variants.push_back(gpu::find_kernel(to_text(kernel)).variant);
+    variants = without_repeats(variants);
+  }
   // At once, as a dozen such axes would take seconds to parse.
   check_case_count(fewest_cases());
   return *this;

@@ -40,7 +40,12 @@ std::string unsupported_reason(const Case& item) {
     return "the block width does not divide the block";
   }
   std::string reason = variant.unsupported ? variant.unsupported(item) : "";
-  return reason.empty() && variant.objection ? variant.objection(item) : reason;
+  return reason.empty() ? released::checked(variant, item) : reason;
+}
+
+const gpu::KernelSpec* chosen_kernel(const Case& item) {
+  const std::vector<const gpu::KernelSpec*>& kernels = item.variant->kernels;
+  return kernels.empty() ? nullptr : gpu::kernel_for(kernels[0]->variant, item.job, item.gpu);
 }
 
 const gpu::Accelerator* accelerator_of(const Case& item, Devices& devices) {

@@ -1,6 +1,8 @@
 // A variant: its name, its axes, its roles, its constraints, and how to run it.
 #pragma once
 
+#include "kernels/kernel_spec.hpp"
+#include "released/variant_check.hpp"
 #include "variants/axes/axis.hpp"
 #include "variants/devices.hpp"
 #include "variants/runner.hpp"
@@ -10,14 +12,11 @@ namespace mandelbench {
 // An axis that a variant has: a built-in one by its name, or a declaration of its own.
 struct AxisUse {
   std::string name;
-  std::string usual;  // the 1.0 name of `default_value()`
+  std::string usual;  // this variant's default, or empty if it is the axis's
   std::shared_ptr<const Axis> declaration;
 
   AxisUse(const char* name, const char* default_value = "") : name(name), usual(default_value) {}
   AxisUse(const Axis& own) : name(own.name), declaration(std::make_shared<Axis>(own)) {}
-
-  // This variant's default. Empty if it is the axis's.
-  [[nodiscard]] const std::string& default_value() const { return usual; }
 };
 
 struct RunnerRequest {
@@ -59,7 +58,7 @@ struct Variant {
   std::string summary;
   std::vector<AxisUse> axes;  // with `coloring` come the layers' axes
   Shortcuts shortcuts = {};
-  CaseCheck objection = nullptr;  // the 1.0 name of `unsupported`
+  MB_RELEASED_VARIANT_FIELD
   // A rough time per step on one thread. It only feeds estimates and the cutting of shards.
   double nominal_step_ns = 3;
   bool perturbation = false;
@@ -76,6 +75,7 @@ struct Variant {
   // The values that `tune` searches where none are given, by axis, as they would be typed.
   std::map<std::string, std::string> tuning = {};
   std::optional<gpu::Backend> other_backend = std::nullopt;  // filled in by `on_backend`
+  std::vector<const gpu::KernelSpec*> kernels = {};
 
   [[nodiscard]] const AxisUse* axis(std::string_view axis_name) const;
   [[nodiscard]] bool uses_gpu() const { return device_kind == DeviceKind::gpu; }
@@ -96,9 +96,11 @@ std::unique_ptr<Runner> cpu_runner(const Case& item, cpu::Kernel kernel);
 
 // Why the variant cannot run this case on any machine, or nothing.
 std::string unsupported_reason(const Case& item);
-inline constexpr auto objection_to = unsupported_reason;  // the 1.0 name
 // The same, or else what this machine lacks.
 std::string why_skipped(const Case& item, Devices& devices);
+
+// Null unless it is one of the kernels that describe themselves.
+const gpu::KernelSpec* chosen_kernel(const Case& item);
 
 // What the case would run on, as a record names it.
 std::string device_name(const Case& item, Devices& devices);

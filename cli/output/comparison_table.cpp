@@ -6,7 +6,7 @@
 #include <map>
 
 #include "cli/output/result_table.hpp"
-#include "harness/results/compare.hpp"
+#include "harness/results/comparison/compare.hpp"
 #include "harness/results/record.hpp"
 #include "support/csv.hpp"
 #include "support/text.hpp"

@@ -5,14 +5,13 @@
 #include <map>
 
 #include "cli/output/result_table.hpp"
-#include "harness/results/provenance.hpp"
+#include "harness/results/comparison/provenance.hpp"
 #include "support/csv.hpp"
 #include "support/text.hpp"
 
 namespace mandelbench::cli {
 namespace {
 
-// The same columns as the report's CSV.
 Json flattened(const Json& record, const Json& context) {
   Json row{{"label", text_at(context, "/label")},
            {"machine", text_at(context, "/machine/hostname")},
@@ -24,8 +23,9 @@ Json flattened(const Json& record, const Json& context) {
     row[record.contains(entry.key()) || row.contains(entry.key()) ? "param_" + entry.key()
                                                                   : entry.key()] = entry.value();
   for (const auto& entry : record.items()) {
-    if (entry.value().is_primitive() && entry.key() != "context_index")
-      row[entry.key()] = entry.value();
+    const bool links_rows = entry.key() == "context_index" || entry.key() == "published_row" ||
+                            entry.key() == "case_row";
+    if (entry.value().is_primitive() && !links_rows) row[entry.key()] = entry.value();
   }
   return row;
 }

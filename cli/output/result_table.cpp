@@ -104,9 +104,18 @@ struct Settings {
   explicit Settings(const Group& group) {
     Json values = Json::object();
     std::map<std::string, std::set<std::string>> seen;
+    std::map<Json, std::set<Json>> kernels;  // by variant
+    for (const Json* record : group) {
+      if (record->contains("kernel_name"))
+        kernels[(*record)["variant"]].insert((*record)["kernel_name"]);
+    }
+    const bool kernel_varies =
+        std::ranges::any_of(kernels, [](const auto& own) { return own.second.size() > 1; });
     for (const Json* record : group) {
       Json& own = of_row.emplace_back(
           Json{{"N", (*record)["view"].value("iterations", Json())}, {"on", (*record)["device"]}});
+      if (record->contains("kernel_name") && (kernel_varies || kernels.size() == 1))
+        own["kernel"] = (*record)["kernel_name"];
       own.update((*record)["params"]);
       if (record->contains("build")) own["build"] = (*record)["build"];
       if ((*record)["status"] == "skipped") own.erase("on");

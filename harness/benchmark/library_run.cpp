@@ -7,9 +7,9 @@
 
 #include "harness/benchmark/vetting_reporter.hpp"
 #include "harness/results/benchmark_format.hpp"
-#include "harness/run/ceiling_check.hpp"
 #include "harness/run/context.hpp"
-#include "harness/run/pause_watch.hpp"
+#include "harness/run/timing/ceiling_check.hpp"
+#include "harness/run/timing/pause_watch.hpp"
 #include "harness/run/trial.hpp"
 #include "support/stopwatch.hpp"
 

@@ -30,10 +30,7 @@ double lone_cycles(const Instructions& count, const GenerationConstants& constan
 }
 
 // The kernel's loop that tests at every step.
-int tested_loop(const gpu::WarpPlan& plan) {
-  if ((plan.loop & kDeferredLoop) == 0) return plan.loop;
-  return plan.persistent ? 0 : plan.loop & ~kDeferredLoop;
-}
+int tested_loop(const gpu::WarpPlan& plan) { return plan.loop & ~kDeferredLoop; }
 
 // Bare steps per second at the nominal rate.
 double ceiling_per_s(const Job& job, const GpuSpec& gpu) {
@@ -64,6 +61,8 @@ std::string Model::why_not_modelled(const Case& item) const {
   std::string reason = unsupported_reason(item);
   if (!reason.empty()) return reason;
   if (!item.variant->has_warp_plan()) return "the model does not cover " + item.variant->name;
+  if (const gpu::KernelSpec* kernel = chosen_kernel(item); kernel && kernel->plan == nullptr)
+    return "the kernel " + kernel->name + " has no plan for the model";
   if (!can_model(item)) return "the model takes pictures of one launch, up to 2^30 pixels";
   if (stats_.knows(item.variant->program->plan(item.job, item.gpu).kernel)) return "";
   return "this build has no instruction counts for the kernel; they need nvcc";

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "harness/plan/kernel_sweeps.hpp"
 #include "support/json_input.hpp"
 #include "support/limits.hpp"
 #include "support/resources.hpp"
@@ -101,10 +102,9 @@ Study parse_study(const std::string& text, const std::string& name,
   if (!sweeps.is_array() || sweeps.empty())
     throw InputError("sweeps: it must be a list of objects");
   if (!study.includes.empty() && shared.empty() && !json.contains("sweeps")) return study;
-  check_case_count(sweeps.size());
   const Selection common = parse_sweep(shared, folder, axis_keys, own_axes);
   std::size_t cases = 0;
-  for (const Json& sweep : sweeps) {
+  for (const Json& sweep : with_kernel_sweeps(sweeps)) {
     study.sweeps.push_back(in_context(fmt::format("sweep {}", study.sweeps.size() + 1), [&] {
       return common.overridden_by(parse_sweep(sweep, folder, axis_keys, own_axes));
     }));
@@ -141,6 +141,7 @@ std::vector<Study> with_includes(const Study& study) {
       if (std::ranges::count(studies, included.name, &Study::name) != 0) continue;
       if (study.method.repetitions) included.method.repetitions = study.method.repetitions;
       if (study.method.budget_s) included.method.budget_s = study.method.budget_s;
+      included.shares_kernels = study.shares_kernels;
       studies.push_back(std::move(included));
     }
   }

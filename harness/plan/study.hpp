@@ -26,6 +26,7 @@ struct Study {
   Method method;
   std::vector<std::string> includes;  // built-in studies that run too
   bool built_in = false;
+  bool shares_kernels = true;  // a search takes the most special kernel for each case instead
 };
 
 std::vector<std::string> builtin_study_names();

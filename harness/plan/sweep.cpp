@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "harness/plan/kernel_sweeps.hpp"
 #include "support/digest.hpp"
 #include "support/limits.hpp"
 #include "support/text.hpp"
@@ -88,7 +89,9 @@ Sweep plan_sweep(const Catalog& catalog, const std::vector<Study>& studies, cons
     for (const Selection& selection : selections[i]) {
       as_typed += studies[i].name + text_of(selection);
       for (const auto& axis : selection.axes) chosen_axes.insert(axis.first);
-      for (Case& item : expand(catalog, selection)) {
+      std::vector<Case> cases = expand(catalog, selection);
+      if (studies[i].shares_kernels) share_kernels(cases);
+      for (Case& item : cases) {
         for (const auto& param : item.params) used_axes.insert(param.first);
         if (!seen.insert(as_asked(item)).second) continue;
         sweep.cases.push_back({std::move(item), studies[i].name, sweep.cases.size(),

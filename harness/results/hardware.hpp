@@ -1,7 +1,7 @@
 // The hardware table: cases down, devices across, and ratios to a baseline device.
 #pragma once
 
-#include "harness/results/case_table.hpp"
+#include "harness/results/comparison/case_table.hpp"
 
 namespace mandelbench {
 

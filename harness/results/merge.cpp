@@ -7,7 +7,7 @@
 #include <unordered_map>
 #include <utility>
 
-#include "harness/results/provenance.hpp"
+#include "harness/results/comparison/provenance.hpp"
 #include "harness/results/record.hpp"
 #include "support/limits.hpp"
 #include "support/text.hpp"

@@ -32,6 +32,10 @@ Json new_record(const PlannedCase& planned, const std::string& device, const cha
               {"status", "ok"},
               {"case", planned.index}};
   record["automatic"] = planned.item.automatic;
+  if (const gpu::KernelSpec* kernel = planned.item.params.contains("kernel")
+                                          ? planned.item.gpu.kernel
+                                          : chosen_kernel(planned.item))
+    record["kernel_name"] = kernel->name;
   if (!planned.study.empty()) record["study"] = planned.study;
   return record;
 }

@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "harness/results/record.hpp"
+#include "support/resources.hpp"
 
 namespace mandelbench {
 namespace {
@@ -15,9 +16,11 @@ std::string work_key(const Json& record) {
 
 // Well before f64 runs out, its counts and perturbation's begin to differ.
 bool same_counts(const Json& a, const Json& b) {
-  constexpr double kSlack = 1e-3;
+  // The plots read the same file.
+  static const double slack =
+      Json::parse(resource_text("mandelbench_plots/rules.json"))["same_counts_within"];
   const double steps = a.value("iterations", 0.0);
-  return std::abs(steps - b.value("iterations", 0.0)) <= kSlack * steps;
+  return std::abs(steps - b.value("iterations", 0.0)) <= slack * steps;
 }
 
 }  // namespace

@@ -6,7 +6,7 @@
 #include <stdexcept>
 
 #include "cpu/threads.hpp"
-#include "harness/run/timing.hpp"
+#include "harness/run/timing/timing.hpp"
 #include "variants/prepared_case.hpp"
 
 namespace mandelbench {

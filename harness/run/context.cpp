@@ -8,6 +8,7 @@
 #include <fstream>
 
 #include "cpu/threads.hpp"
+#include "harness/run/warnings.hpp"
 #include "support/digest.hpp"
 #include "support/limits.hpp"
 #include "support/resources.hpp"
@@ -94,7 +95,23 @@ gpu::Accelerator accelerator_from_json(const Json& json) {
           .max_block_y = json.at("max_block_y")};
 }
 
-Json build_info() { return Json::parse(resource_text("build.json")); }
+static const char* callers_build_type = nullptr;
+
+bool note_callers_build(const char* build_type) {
+  callers_build_type = *build_type != 0 ? build_type : "None";
+  return true;
+}
+
+Json build_info() {
+  Json build = Json::parse(resource_text("build.json"));
+  const std::string own = build["build_type"];
+  if (callers_build_type == nullptr || lowercase(own) == lowercase(callers_build_type))
+    return build;
+  build["flags"] = fmt::format("{} in the libraries, and those of a {} build in the program",
+                               plain_text(build["flags"]), callers_build_type);
+  if (is_fit_for_timing(own)) build["build_type"] = callers_build_type;
+  return build;
+}
 
 Json current_context(const gpu::GpuList& gpus, const std::string& command) {
   Json context{{"machine", machine()}, {"devices", Json::array()}};

@@ -15,6 +15,7 @@ gpu::Accelerator accelerator_from_json(const Json& json);
 
 // The version, commit, compilers, flags and build type.
 Json build_info();
+bool note_callers_build(const char* build_type);
 
 Json current_context(const gpu::GpuList& gpus, const std::string& command);
 

@@ -1,7 +1,7 @@
 #include "harness/run/measure.hpp"
 
 #include "harness/results/record.hpp"
-#include "harness/run/pause_watch.hpp"
+#include "harness/run/timing/pause_watch.hpp"
 #include "harness/run/trial.hpp"
 
 namespace mandelbench {

@@ -9,9 +9,9 @@
 #include "harness/model/watchdog_plan.hpp"
 #include "harness/results/record.hpp"
 #include "harness/results/statistics.hpp"
-#include "harness/run/ceiling_check.hpp"
-#include "harness/run/energy.hpp"
-#include "harness/run/pause_watch.hpp"
+#include "harness/run/timing/ceiling_check.hpp"
+#include "harness/run/timing/energy.hpp"
+#include "harness/run/timing/pause_watch.hpp"
 #include "support/stopwatch.hpp"
 
 namespace mandelbench {

@@ -6,15 +6,29 @@
 #include <bit>
 #include <utility>
 
-#include "kernels/device/launch.hpp"
+#include "kernels/device/program.hpp"
 
 namespace mandelbench::gpu {
+
+inline constexpr std::uint32_t kAllLanes = 0xFFFFFFFF;
+
+#ifdef __CUDACC__
+namespace device_side {
+__device__ inline Thread this_thread() {
+  return {{threadIdx.x, threadIdx.y},
+          {blockIdx.x, blockIdx.y},
+          {{gridDim.x, gridDim.y}, {blockDim.x, blockDim.y}}};
+}
+}  // namespace device_side
+#endif
 
 namespace host_side {
 
 // A block runs on one thread of the host, and its fibers set these again whenever they resume.
 inline thread_local Dim threadIdx, blockIdx, blockDim, gridDim;
 inline thread_local const Thread* running_thread = nullptr;
+
+inline const Thread& this_thread() { return *running_thread; }
 
 inline void run_as(const Thread* thread) {
   running_thread = thread;
@@ -25,7 +39,7 @@ inline void run_as(const Thread* thread) {
 }
 
 inline const LaneValues& exchange_with(std::uint32_t mask, std::uint32_t value) {
-  if (mask != 0xFFFFFFFF) throw DeviceError("the host executor takes only full warp masks", false);
+  if (mask != kAllLanes) throw DeviceError("the host executor takes only full warp masks", false);
   const Thread* self = running_thread;
   const LaneValues& values = exchange_in_warp(self->host_warp, value);
   run_as(self);
@@ -38,7 +52,7 @@ inline void __syncthreads() {
   run_as(self);
 }
 
-inline void __syncwarp(std::uint32_t mask = 0xFFFFFFFF) { exchange_with(mask, 0); }
+inline void __syncwarp(std::uint32_t mask = kAllLanes) { exchange_with(mask, 0); }
 
 inline std::uint32_t __shfl_sync(std::uint32_t mask, std::uint32_t value, int lane) {
   return exchange_with(mask, value)[lane % kWarpSize];
@@ -79,6 +93,7 @@ template <class... Parameters, void (*kHostCopy)(Parameters...)>
 struct Function<kHostCopy> {
   Kernel kernel;
 
+  explicit Function(const Kernel& both_copies) : kernel(both_copies) {}
   explicit Function(void (*device_copy)(Parameters...), Sync sync = Sync::none)
       : kernel{&typeid(Function),
                reinterpret_cast<const void*>(device_copy),
@@ -87,10 +102,14 @@ struct Function<kHostCopy> {
                sync == Sync::block,
                true} {}
 
-  void launch(const Band& band, const LaunchShape& shape, Parameters... arguments) const {
+  void launch(Device& device, const LaunchShape& shape, Parameters... arguments) const {
     const void* const pointers[] = {&arguments...};
+    device.launch(kernel, shape, pointers);
+  }
+  // The case's record names the last kernel that was launched in this way.
+  void launch(const Band& band, const LaunchShape& shape, Parameters... arguments) const {
     band.launched = {kernel, shape};
-    band.device.launch(kernel, shape, pointers);
+    launch(band.device, shape, arguments...);
   }
 
  private:

@@ -13,8 +13,8 @@
 
 namespace mandelbench::gpu {
 
-// A kernel is a __global__ function, whose `body` is the array of pointers to its arguments, or a
-// struct with an operator()(const Thread&), which is its own `body`.
+// A __global__ function, whose `body` is the array of pointers to its arguments. Where it is not
+// `is_function`, the body is its one argument.
 struct Kernel {
   const std::type_info* body_type;
   const void* device_entry;  // null in a build without CUDA
@@ -140,8 +140,5 @@ struct GpuList {
 GpuList list_gpus();
 std::shared_ptr<Device> open_gpu(int index);
 std::shared_ptr<Device> open_host_executor();
-
-// The names of release 1.0.
-inline constexpr auto kMostThreadsPerBlock = kMaxThreadsPerBlock;
 
 }  // namespace mandelbench::gpu

@@ -33,12 +33,8 @@ void arrived_from(void* /*saved*/, const void** /*stack*/, std::size_t* /*size*/
 
 const LaneValues& exchange_in_warp(HostBlock* block, std::uint32_t value) {
   if (block == nullptr)
-    throw DeviceError("the kernel uses a warp primitive without declaring kSyncsWarps", false);
+    throw DeviceError("the kernel uses a warp primitive without declaring Sync::warp", false);
   return block->exchange(value);
-}
-
-std::uint32_t sync_lanes(HostBlock* block, std::uint32_t value) {
-  return exchange_in_warp(block, value)[0];
 }
 
 void sync_block(HostBlock* block) {

@@ -23,8 +23,6 @@ class HostBlock {
   // Waits for all the threads.
   void barrier();
 
-  std::uint32_t meet(std::uint32_t value) { return exchange(value)[0]; }  // the 1.0 name
-
  private:
   enum class State : std::uint8_t { runnable, at_exchange, at_barrier, finished };
 

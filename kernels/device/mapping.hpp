@@ -10,6 +10,8 @@ enum class UnrollOrder : std::uint8_t { contiguous, strided };
 // When the derivatives and stripes are taken, relative to the count.
 enum class Tracing : std::uint8_t { after, during };
 
+struct KernelSpec;
+
 struct Settings {
   Indexing indexing = Indexing::linear;
   std::uint32_t block = 256;
@@ -19,13 +21,11 @@ struct Settings {
   std::uint32_t check_every = 1;
   std::uint32_t interleave = 1;
   Tracing tracing = Tracing::after;
+  const KernelSpec* kernel = nullptr;  // the one to prefer
 };
 
 // No launch covers more pixels than this, so a pixel's index fits 32 bits. Byte offsets do not.
 inline constexpr std::uint64_t kMaxPixelsPerLaunch = std::uint64_t{1} << 30;
-
-// Four f64 pixels in flight need more registers than a block of 1024 threads leaves.
-inline constexpr std::uint32_t kMaxTunedThreads = 512;
 
 struct Pixel {
   std::uint32_t x;
@@ -65,16 +65,6 @@ struct GridMap {
     }
     return {narrow % width, narrow / width, position < std::uint64_t{width} * height};
   }
-
-  // Calls draw(pixel, index) for each of the thread's pixels in turn.
-  template <class Draw>
-  MB_INLINE void for_each_pixel(const Thread& thread, const Draw& draw) const {
-    for (std::uint32_t slot = 0; slot < settings.unroll; ++slot) {
-      const Pixel at = pixel(thread, slot);
-      if (!at.exists) return;
-      draw(at, std::uint64_t{at.y} * width + at.x);
-    }
-  }
 };
 
 // Tiles of 8 × (4·slots) pixels, a warp to a tile. Square warps diverge less than flat ones.
@@ -98,9 +88,5 @@ struct TileMap {
     return {x, y, x < width && y < height};
   }
 };
-
-// The names of release 1.0.
-inline constexpr auto kMostPixelsPerLaunch = kMaxPixelsPerLaunch;
-inline constexpr auto kMostTunedThreads = kMaxTunedThreads;
 
 }  // namespace mandelbench::gpu

@@ -6,6 +6,7 @@
 
 #include "fractal/deep/perturbation.hpp"
 #include "fractal/job.hpp"
+#include "fractal/layout.hpp"
 #include "fractal/mirror.hpp"
 #include "kernels/device/device.hpp"
 #include "kernels/device/mapping.hpp"
@@ -29,6 +30,18 @@ inline bool has_color_table(const Job& job) {
   constexpr std::uint32_t kLongestTable = 1U << 20;
   return detail_of(job.fitted_paint()) == Detail::count && job.view.iterations <= kLongestTable;
 }
+
+// Stores a pixel in any layout, by a lookup where the table has 32-bit words.
+struct Canvas {
+  Paint paint;
+  const std::uint32_t* colors;
+  void* pixels;
+
+  MB_INLINE void store(std::uint32_t index, Escape escape) const {
+    if (colors == nullptr) return store_escape(paint, pixels, index, escape);
+    static_cast<std::uint32_t*>(pixels)[index] = colors[escape.count];
+  }
+};
 
 // One band of a job, with all its pointers in device memory.
 struct Band {
@@ -61,6 +74,17 @@ struct Band {
     return job.scene(static_cast<const T*>(re), static_cast<const T*>(im)).band(rows);
   }
   [[nodiscard]] GridMap grid_map() const { return {job.view.width, rows.count, settings}; }
+  [[nodiscard]] Canvas canvas() const {
+    const bool words = bytes_per_pixel(job.paint.layout) == sizeof(std::uint32_t);
+    return {job.fitted_paint(), words ? static_cast<const std::uint32_t*>(colors) : nullptr,
+            pixels};
+  }
+  [[nodiscard]] std::uint32_t* words() const { return static_cast<std::uint32_t*>(pixels); }
+  // The first word of the scratch memory, set to 0.
+  [[nodiscard]] std::uint32_t* counter() const {
+    device.fill(scratch, 0, sizeof(std::uint32_t));
+    return static_cast<std::uint32_t*>(scratch);
+  }
 };
 
 struct WarpCost {
@@ -91,6 +115,14 @@ struct WarpPlan {
       simulate = nullptr;
 };
 
+// The plan of a kernel that covers the image through a GridMap.
+inline WarpPlan grid_plan(const Kernel& kernel, const Job& job, const Settings& settings,
+                          int loop) {
+  const GridMap map{job.view.width, job.view.height, settings};
+  return {kernel, map.shape(), settings.unroll, loop,
+          [map](const Thread& thread, std::uint32_t slot) { return map.pixel(thread, slot); }};
+}
+
 struct Program {
   void (*launch)(const Band& band);
   WarpPlan (*plan)(const Job& job, const Settings& settings) = nullptr;  // null if not modelled
@@ -102,11 +134,13 @@ struct Program {
                        void* scratch) = nullptr;
 };
 
+namespace host_side {
 // Takes bare steps on the whole device. Returns the steps summed over all threads.
 double launch_bare_steps(Device& device, const Job& job, std::uint32_t steps, void* scratch);
-
 // Copies the mirror's rows within `band`, whose first row is at `pixels`.
 void launch_mirror(Device& device, const Mirror& mirror, Rows band, std::size_t row_bytes,
                    void* pixels);
+}  // namespace host_side
+using host_side::launch_bare_steps, host_side::launch_mirror;
 
 }  // namespace mandelbench::gpu

@@ -10,7 +10,10 @@ struct StreamHold {
   volatile std::uint32_t timed_out;
 };
 
-// Its body is a pointer to a StreamHold. It gives up after about a tenth of a second.
+// Its argument points to a StreamHold. It gives up after about a tenth of a second.
+namespace host_side {
 Kernel hold_kernel();
+}
+using host_side::hold_kernel;
 
 }  // namespace mandelbench::gpu

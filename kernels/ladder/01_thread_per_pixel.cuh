@@ -24,3 +24,25 @@ __global__ void thread_per_pixel(Scene<T> scene, const Rgb* colors, Rgb* image) 
   if (i >= scene.width * scene.height) return;
   image[i] = colors[escape_count(scene, scene.point(i % scene.width, i / scene.width))];
 }
+
+#ifdef MB_HOST_SIDE
+KernelSpec thread_per_pixel_spec() {
+  const auto instance = []<class T, Layout>() {
+    return on_grid(MB_FUNCTION(Sync::none, thread_per_pixel<T>));
+  };
+  return {.summary = "A 1D grid, and three bytes per pixel",
+          .rungs = {{"thread per pixel",
+                     "",
+                     {{"precision", "f64"},
+                      {"indexing", "1d"},
+                      {"layout", "rgb3"},
+                      {"unroll", 1},
+                      {"check-every", 1},
+                      {"interleave", 1},
+                      {"shortcuts", "none"}},
+                     "A 1D grid and RGB3. A warp is 32 pixels of one row, and takes as long as the "
+                     "slowest of them."}},
+          .plan = plan_on_grid,
+          .instances = compiled_for<Floats, Among<Trait::layout, Layout::rgb3>>(instance)};
+}
+#endif

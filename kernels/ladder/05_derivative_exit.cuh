@@ -2,17 +2,7 @@
 // It wins by far where the inside of the set is in view. Elsewhere it costs three more operations
 // per step. It is approximate: an orbit that passes close to 0 may still escape later.
 
-// The indexing of rung 1 or of rung 2.
-template <int kDimensions, class T>
-__device__ Pixel this_threads_pixel(const Scene<T>& scene) {
-  const std::uint32_t i = blockIdx.x * blockDim.x + threadIdx.x;
-  const std::uint32_t x = kDimensions == 1 ? i % scene.width : i;
-  const std::uint32_t y =
-      kDimensions == 1 ? i / scene.width : blockIdx.y * blockDim.y + threadIdx.y;
-  return {x, y, x < scene.width && y < scene.height};
-}
-
-template <class T, int kDimensions>
+template <class T, int kDimensions, bool kExits>
 __global__ void derivative_exit(Scene<T> scene, const std::uint32_t* colors, std::uint32_t* image) {
   const Pixel at = this_threads_pixel<kDimensions>(scene);
   if (!at.exists) return;
@@ -21,9 +11,9 @@ __global__ void derivative_exit(Scene<T> scene, const std::uint32_t* colors, std
   std::uint32_t n = scene.first_count();
   T derivative2 = 1;  // its squared modulus
   for (T norm = Formula::norm(z); n < scene.limit && norm <= scene.radius2; ++n) {
-    mark_step<kDerivativeLoop>();
+    mark_step<kExits ? kDerivativeLoop : 0>();
     derivative2 = derivative2 * Formula::squared_slope(norm);
-    if (derivative2 < scene.epsilon2) {
+    if (kExits && derivative2 < scene.epsilon2) {
       n = scene.limit;
       break;
     }
@@ -32,3 +22,17 @@ __global__ void derivative_exit(Scene<T> scene, const std::uint32_t* colors, std
   }
   image[at.y * scene.width + at.x] = colors[n];
 }
+
+#ifdef MB_HOST_SIDE
+KernelSpec derivative_exit_spec() {
+  const auto instance = []<class T, int kDimensions, bool kExits>() {
+    return on_grid(MB_FUNCTION(Sync::none, derivative_exit<T, kDimensions, kExits>));
+  };
+  return {.summary = "An early exit for orbits that contract",
+          .rungs = {{"derivative exit", "aligned stores", Values{{"shortcuts", "derivative"}},
+                     "Orbits inside the set stop early, and all others pay three more operations "
+                     "per step. It may get a few pixels wrong."}},
+          .plan = plan_on_grid,
+          .instances = compiled_for<Floats, Dimensions, OffAndOn<Trait::derivative>>(instance)};
+}
+#endif

@@ -2,35 +2,37 @@
 // It wins on long orbits, where the test is three of the seven operations per step. It loses on
 // very short ones, which overshoot. It is exact, and builds on rung 3.
 
-template <class T>
-__device__ std::uint32_t deferred_count(const Scene<T>& scene, Complex<T> z,
+template <bool kDefers, class T>
+__device__ std::uint32_t deferred_count(const Scene<T>& scene, Complex<T> point,
                                         std::uint32_t check_every) {
-  const Complex<T> c = scene.constant(z);
-  std::uint32_t n = scene.first_count();
-  // With a large c, an orbit could leave the radius and come back unseen.
-  const bool escape_is_final = Formula::norm(c) <= scene.final_escape_norm;
-  while (escape_is_final && scene.limit - n >= check_every) {
-    Complex<T> ahead = z;
-    for (std::uint32_t i = 0; i < check_every; ++i) {
-      mark_step<kDeferredLoop>();
-      ahead = Formula::step(ahead, c);
-    }
-    if (!(Formula::norm(ahead) <= scene.radius2)) break;
-    z = ahead;
-    n += check_every;
-  }
-  for (; n < scene.limit && Formula::norm(z) <= scene.radius2; ++n) {
-    mark_step<0>();
-    z = Formula::step(z, c);
-  }
-  return n;
+  DeferredOrbit<Formula, 0, T> orbit(scene, point);  // in fractal/escape.hpp
+  if (kDefers) take_stretches(scene, check_every, orbit);
+  return orbit.replay(scene).escape.count;
 }
 
-template <class T, int kDimensions>
+template <class T, int kDimensions, bool kDefers>
 __global__ void deferred_tests(Scene<T> scene, const std::uint32_t* colors, std::uint32_t* image,
                                std::uint32_t check_every) {
   const Pixel at = this_threads_pixel<kDimensions>(scene);
   if (!at.exists) return;
   image[at.y * scene.width + at.x] =
-      colors[deferred_count(scene, scene.point(at.x, at.y), check_every)];
+      colors[deferred_count<kDefers>(scene, scene.point(at.x, at.y), check_every)];
 }
+
+#ifdef MB_HOST_SIDE
+KernelSpec deferred_tests_spec() {
+  const auto instance = []<class T, int kDimensions, bool kDefers>() {
+    const auto function = MB_FUNCTION(Sync::none, deferred_tests<T, kDimensions, kDefers>);
+    return launched_by(function, [](const auto& kernel, const Band& band) {
+      kernel.launch(band, band.grid_map().shape(), band.scene<T>(), band.canvas().colors,
+                    band.words(), band.settings.check_every);
+    });
+  };
+  return {.summary = "An escape test only every so many steps",
+          .rungs = {{"deferred tests", "aligned stores", Values{{"check-every", 16}},
+                     "The escape test is three of a step's seven operations. Short orbits lose "
+                     "that gain to overshoot and replay."}},
+          .plan = plan_on_grid,
+          .instances = compiled_for<Floats, Dimensions, OffAndOn<Trait::check_every>>(instance)};
+}
+#endif

@@ -4,7 +4,7 @@
 
 template <class T, class Step>
 __global__ void __launch_bounds__(1024)
-    lane_refill(Scene<T> scene, Paint paint, void* image, std::uint32_t refill_every,
+    lane_refill(Scene<T> scene, Canvas canvas, std::uint32_t refill_every,
                 std::uint32_t* next_batch) {
   const std::uint32_t lane = threadIdx.x % 32;
   const std::uint32_t pixels = scene.width * scene.height;
@@ -42,6 +42,29 @@ __global__ void __launch_bounds__(1024)
       norm = Step::norm(z);
     }
     busy = n < scene.limit && norm <= scene.radius2;
-    if (!busy) store_escape(paint, image, pixel, {n, static_cast<float>(norm)});
+    if (!busy) canvas.store(pixel, {n, static_cast<float>(norm)});
   }
 }
+
+#ifdef MB_HOST_SIDE
+KernelSpec lane_refill_spec() {
+  const auto instance = []<class T, Arithmetic kArithmetic>() {
+    const auto function = MB_FUNCTION(Sync::warp, lane_refill<T, Quadratic<kArithmetic>>);
+    return launched_by(function, [](const auto& kernel, const Band& band) {
+      const std::uint32_t block = band.settings.block;
+      const std::uint32_t blocks =
+          refill_blocks(band.pixel_count(), block, band.capacity(kernel.kernel));
+      kernel.launch(band, {{blocks}, {block}}, band.scene<T>(), band.canvas(),
+                    band.settings.check_every, band.counter());
+    });
+  };
+  return {.summary = "Finished lanes take new pixels, by ballot",
+          .variant = "cuda-refill",
+          .rungs = {{"lane refill", "persistent warps alone", Values{{"check-every", 8}},
+                     "Finished lanes take new pixels. It can gain only what divergence lost."}},
+          .at_run_time = {Trait::check_every, Trait::bulbs},
+          .colors = Colors::computed,
+          .plan = refill_plan,
+          .instances = compiled_for<Precisions, Arithmetics>(instance)};
+}
+#endif

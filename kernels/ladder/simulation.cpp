@@ -136,6 +136,23 @@ class FillSimulation {
 
 }  // namespace
 
+// As many blocks as the device holds at once, and no more than there is work for.
+LaunchShape tile_shape(const Kernel& kernel, const Band& band) {
+  const TileMap map{band.job.view.width, band.rows.count, band.settings.interleave};
+  const Capacity capacity = band.capacity(kernel);
+  const std::uint32_t needed = parts_of(map.tiles(), band.settings.block / kWarpSize);
+  return {{std::min(capacity.blocks_per_sm * capacity.sms, needed)}, {band.settings.block}};
+}
+
+WarpPlan plan_on_tiles(const Kernel& kernel, const Job& job, const Settings& settings) {
+  const TileMap map{job.view.width, job.view.height, settings.interleave};
+  const auto pixel = [map](const Thread& thread, std::uint32_t slot) {
+    return map.pixel(thread.block.x, thread.lane(), slot);
+  };
+  const int loop = loop_kind(job.shortcuts, settings.check_every);
+  return {kernel, {{map.tiles()}, {kWarpSize}}, map.slots, loop, pixel, true};
+}
+
 // A warp drains when the picture is used up, and its lanes idle then. So on a small picture fewer
 // blocks start than the GPU holds, and each lane still gets many pixels.
 std::uint32_t refill_blocks(std::uint64_t pixels, std::uint32_t block, const Capacity& capacity) {

@@ -1,4 +1,4 @@
-"""Every record as a row of CSV."""
+"""The CSV of `mandelbench show`, for use without that program. A test holds the two equal."""
 
 import csv
 import io
@@ -12,6 +12,8 @@ ROW_LINKS = ("context_index", "published_row", "case_row")
 
 def _cell(value: object) -> object:
     """Keeps a spreadsheet from taking text for a formula."""
+    if isinstance(value, bool):
+        return str(value).lower()
     if not isinstance(value, str) or re.fullmatch(r"-[\d.]+(e[-+]?\d+)?", value):
         return value
     return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) else value
@@ -22,11 +24,12 @@ def to_csv(records: Sequence[Record]) -> str:
     for record in records:
         row = {"study": record.study, "label": record.context.get("label", "")}
         machine = record.context.get("machine")
-        if isinstance(machine, dict):
-            row |= {"machine": machine.get("hostname", ""), "cpu": machine.get("cpu", "")}
+        machine = machine if isinstance(machine, dict) else {}
+        row |= {"machine": machine.get("hostname", ""), "cpu": machine.get("cpu", "")}
         row |= {name: record.context.get(name, "") for name in ("commit", "date")}
         row |= {f"view_{name}": value for name, value in record.fields["view"].items()}
-        row |= record.fields["params"]
+        for name, value in record.fields["params"].items():
+            row[f"param_{name}" if name in record.fields or name in row else name] = value
         row |= {
             name: value
             for name, value in record.fields.items()

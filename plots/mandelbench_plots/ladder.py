@@ -30,10 +30,13 @@ def rungs_of(study: str, catalog: Sequence[Json]) -> list[Json]:
 
 
 def rung_of(record: Record, rungs: Sequence[Json]) -> str | None:
+    # A record of an earlier release names no kernel.
     fitting = [
         rung
         for rung in rungs
-        if rung["variant"] == record.variant and rung["params"].items() <= record.axes.items()
+        if rung["variant"] == record.variant
+        and rung["params"].items()
+        <= ({"kernel": rung["params"].get("kernel")} | record.axes).items()
     ]
     return str(max(fitting, key=lambda rung: len(rung["params"]))["name"]) if fitting else None
 

@@ -107,7 +107,8 @@ def write_report(results: Results, folder: Path, force: bool = False) -> None:
     plots = [block for block in blocks if isinstance(block, Plot)]
     plots += [plot for block in blocks if isinstance(block, Gallery) for plot in block.pictures]
     files = _plot_files(plots, folder / "figures")
-    table = files[folder / "results.csv"] = to_csv(results.records).encode(errors="replace")
+    csv = results.csv or to_csv(results.records)
+    table = files[folder / "results.csv"] = csv.encode(errors="replace")
     for name, text in (
         ("index.html", to_html(TITLE, blocks, csv_mark(table))),
         ("report.md", to_markdown(TITLE, blocks)),

@@ -22,6 +22,7 @@ PLACING = (
     "julia_im",
 )
 EXACT_SHORTCUTS = {"none", "exact", "bulbs", "cycles", "mirror"}
+RULES = json.loads(Path(__file__).with_name("rules.json").read_text())
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
@@ -84,7 +85,8 @@ class Record:
     @property
     def case(self) -> Hashable:
         """Equal for the records of one case as it was asked for, on whichever device."""
-        asked = frozenset(item for item in self.axes.items() if item[0] not in self.automatic)
+        unasked = {*self.automatic, *({"kernel"} - self.fields["params"].keys())}
+        asked = frozenset(item for item in self.axes.items() if item[0] not in unasked)
         row: Hashable = self.fields.get("case_row", (self.view, self.variant, asked))
         return row
 
@@ -109,6 +111,7 @@ class Results:
     thumbnails: list[Json] = field(default_factory=list)
     idle_maps: list[Json] = field(default_factory=list)
     catalog: list[Json] = field(default_factory=list)
+    csv: str | None = None  # from `mandelbench report`
 
 
 def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
@@ -125,13 +128,16 @@ def timed(records: Iterable[Record]) -> list[Record]:
 
 def same_counts(a: Record, b: Record) -> bool:
     """Not so where the precision of one of them has run out."""
-    return math.isclose(a.number("iterations") or 0, b.number("iterations") or 0, rel_tol=0.02)
+    steps = (record.number("iterations") or 0 for record in (a, b))
+    return math.isclose(*steps, rel_tol=RULES["same_counts_within"])
 
 
 def _record(fields: Json, context: Json) -> Record:
     view = fields["view"]
     axes = {**fields["params"], "size": f"{view.get('width')}x{view.get('height')}"}
     axes |= {name: view[name] for name in PLACING if name in view}
+    if "kernel_name" in fields:
+        axes["kernel"] = fields["kernel_name"]
     label = context.get("label")
     device = fields["device"]
     if "platform" in fields and fields.get("device_kind") != "gpu":
@@ -159,6 +165,7 @@ def _add_file(results: Results, document: Json) -> None:
     for record in records:
         if "published_row" in record.fields:
             record.published = records[record.fields["published_row"]]
+    results.csv = None if results.records else document["context"].get("csv")
     results.records += records
     results.contexts += contexts
     results.thumbnails += document["context"].get("thumbnails", [])

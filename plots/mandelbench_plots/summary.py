@@ -101,8 +101,6 @@ BY_AXIS = (
         _change("shortcuts", "none", _nearly_right, "epsilon"),
     ),
 )
-# The GPU rungs that those already cover.
-COVERED = {"2D blocks", "aligned stores", "unrolling by 32", "pairs of floats", "derivative exit"}
 
 
 def _of_rung(rung: Json, rungs: Sequence[Json]) -> Optimisation:
@@ -169,7 +167,6 @@ def summary(records: Sequence[Record], rungs: Sequence[Json]) -> Iterator[Block]
             _of_rung(rung, [r for r in rungs if r["ladder"] == ladder])
             for ladder, steps in ladders.items()
             for rung in steps
-            if rung["name"] not in COVERED
         ]
         chosen = [record for record in own if record.on_gpu == on_gpu]
         if not on_gpu:  # the reasons of the others are a GPU's

@@ -1,4 +1,6 @@
+import json
 import os
+import re
 import shutil
 import subprocess
 
@@ -35,7 +37,7 @@ links_libraries = pytest.mark.skipif(
 )
 
 
-def built(source, prefix, bench):
+def built(source, prefix, bench, *options):
     build = bench.folder / "build"
     cache = (BUILD / "CMakeCache.txt").read_text().splitlines()
     # The same tools as the libraries were built with.
@@ -45,7 +47,18 @@ def built(source, prefix, bench):
         if line.startswith(("CMAKE_CXX_COMPILER:", "CMAKE_MAKE_PROGRAM:"))
     ]
     subprocess.run(
-        [CMAKE, "-G", "Ninja", "-S", source, "-B", build, f"-DCMAKE_PREFIX_PATH={prefix}", *tools],
+        [
+            CMAKE,
+            "-G",
+            "Ninja",
+            "-S",
+            source,
+            "-B",
+            build,
+            f"-DCMAKE_PREFIX_PATH={prefix}",
+            *tools,
+            *options,
+        ],
         check=True,
     )
     subprocess.run([CMAKE, "--build", build], check=True)
@@ -65,24 +78,52 @@ def test_another_project_adds_a_variant_with_an_axis(prefix, bench):
     assert (bench.folder / "report/figures/study-time-tile.png").exists()
     (record,) = bench.records("run --variant columns --tile 5 --size 9x9 --repetitions 1")
     assert record["params"] == {"tile": 5}
+    assert "-O3" in (bench.folder / "build/build.ninja").read_text()
+    assert (
+        bench("verify --variant cuda-reversed --device host").stdout.splitlines()[1].split()[2]
+        == "0"
+    )
 
 
 @links_libraries
-def test_what_was_written_for_release_1_still_builds(prefix, bench):
-    release = ROOT / "tests/data/release-1"
+@pytest.mark.parametrize("number", [1, 2])
+def test_what_was_written_for_a_release_still_builds(prefix, bench, number):
+    release = ROOT / f"tests/data/release-{number}"
     source = shutil.copytree(release / "own-variant", bench.folder / "source")
-    headers = (release / "headers.txt").read_text().split()
-    assert len(headers) == 102
     (source / "names.cpp").write_text(
-        "".join(f'#include "{header}"\n' for header in headers)
+        "".join(f'#include "{header}"\n' for header in released_headers(number))
         + (release / "names.cpp").read_text()
     )
-    # That release needed a newer CMake than this one does.
+    # The first release needed a newer CMake than this one does.
     project = (source / "CMakeLists.txt").read_text().replace("VERSION 3.25", "VERSION 3.22")
     (source / "CMakeLists.txt").write_text(
         project + "target_sources(own-bench PRIVATE names.cpp)\n"
     )
-    built(source, prefix, bench)
+    if number == 2:
+        shutil.copy(release / "functor.cpp", source / "main.cpp")
+    built(source, prefix, bench, "-DCMAKE_BUILD_TYPE=Debug", "-DCMAKE_CXX_FLAGS_DEBUG=")
+    if number == 2:
+        tally = bench("verify --variant cuda-functor --device host").stdout.splitlines()[1].split()
+        assert int(tally[1]) > 10
+        return
     own, _ = bench.records("run --variant columns,serial --size 40x30 --repetitions 1")
     assert (own["variant"], own["status"], own["checked_pixels"]) == ("columns", "ok", 1200)
     assert own["speedup_serial"] > 0
+    assert (
+        json.loads((bench.folder / "records.json").read_text())["context"]["build_type"] == "Debug"
+    )
+
+
+def released_headers(number):
+    headers = (ROOT / f"tests/data/release-{number}/headers.txt").read_text().split()
+    # This one compiles the file that a macro names.
+    return [header for header in headers if not header.endswith("both_sides.hpp")]
+
+
+def test_no_header_is_installed_that_nothing_needs(prefix):
+    folder = prefix / "include/mandelbench"
+    installed = {str(path.relative_to(folder)): path.read_text() for path in folder.rglob("*.hpp")}
+    included = {
+        name for text in installed.values() for name in re.findall(r'#include "(.*)"', text)
+    }
+    assert installed.keys() - included <= {*released_headers(2), "kernels/device/both_sides.hpp"}

@@ -8,21 +8,17 @@
 
 #include "cli/program.hpp"
 #include "cpu/scalar.hpp"
-#include "kernels/device/launch.hpp"
+#include "kernels/device/cuda_function.hpp"
 #include "tests/helpers/stand_in_gpu.hpp"
 
 namespace mandelbench::test {
 
 // Stores one count at an offset from the image's start.
-struct StrayStoreKernel {
-  std::uint32_t* counts;
-  std::int64_t offset;
-
-  void operator()(const gpu::Thread& /*thread*/) const { counts[offset] = 1; }
-};
+static void stray_store(std::uint32_t* counts, std::int64_t offset) { counts[offset] = 1; }
 
 static void store_at(const gpu::Band& band, std::int64_t offset) {
-  gpu::launch(band, {{1}, {1}}, StrayStoreKernel{static_cast<std::uint32_t*>(band.pixels), offset});
+  gpu::Function<&stray_store>(nullptr).launch(band.device, {{1}, {1}},
+                                              static_cast<std::uint32_t*>(band.pixels), offset);
 }
 
 static void launch_right(const gpu::Band& band) {

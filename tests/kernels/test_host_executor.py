@@ -42,10 +42,12 @@ def test_the_ladder_is_right_and_clean_under_sanitizers(sanitized):
     records = sanitized.records(
         "run gpu-ladder --device host --view full-hd --size 90x50 --iterations 200 --repetitions 1"
     )
-    assert (
-        len({r["kernel"].split("<")[0] for r in records if "never timed" in r.get("reason", "")})
-        == 10
-    )
+    rungs = [
+        k for k in json.loads(sanitized("list kernels --json").stdout) if "/ladder/" in k["file"]
+    ]
+    proved = [r for r in records if "never timed" in r.get("reason", "")]
+    assert {r["kernel_name"] for r in proved} == {kernel["name"] for kernel in rungs}
+    assert all(r["kernel"].startswith(r["kernel_name"].replace("-", "_")) for r in proved)
 
 
 def test_a_store_out_of_bounds_is_caught(sanitized):

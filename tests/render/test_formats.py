@@ -113,13 +113,16 @@ def test_a_full_disk_leaves_the_old_file(bench, name):
         resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))
 
     (bench.folder / name).write_text("old")
-    assert "cannot write" in bench(f"render --out {name}", status=1, preexec_fn=small_disk).stderr
+    assert (
+        "cannot write"
+        in bench(f"render --force --out {name}", status=1, preexec_fn=small_disk).stderr
+    )
     assert [path.read_text() for path in bench.folder.iterdir()] == ["old"]
 
 
 def test_ctrl_c_leaves_the_old_file(bench):
     (bench.folder / "a.png").write_text("old")
-    process = bench.start("render --shortcuts none --iterations 1e9 --out a.png")
+    process = bench.start("render --shortcuts none --iterations 1e9 --force --out a.png")
     while len(list(bench.folder.iterdir())) < 2 and process.poll() is None:
         time.sleep(0.01)
     time.sleep(0.3)

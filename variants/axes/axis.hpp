@@ -16,8 +16,7 @@ enum class AxisKind : std::uint8_t {
   real,
   text,
   tuple,
-  color,
-  whole = integer,  // the 1.0 name
+  color,  // R,G,B
 };
 
 struct Axis {

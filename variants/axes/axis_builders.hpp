@@ -91,11 +91,4 @@ inline Axis falling_back(Axis axis, std::function<std::string(const Case&)> fall
   return axis;
 }
 
-// The names of release 1.0.
-template <class Field>
-Axis whole_axis(const char* name, AxisGroup group, const char* help, std::int64_t lowest,
-                std::int64_t highest, Field field) {
-  return integer_axis(name, group, help, lowest, highest, field);
-}
-
 }  // namespace mandelbench

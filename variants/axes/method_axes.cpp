@@ -98,12 +98,26 @@ Axis block_axis() {
   return axis;
 }
 
+Axis kernel_axis() {
+  std::vector<std::string> names;
+  for (const gpu::KernelSpec& kernel : gpu::all_kernels()) names.push_back(kernel.name);
+  return {
+      "kernel",
+      AxisGroup::cuda,
+      AxisKind::choice,
+      "One of `list kernels`; its rung gives the other axes their defaults",
+      names,
+      [names](std::string_view text) -> Value { return names[find_choice("kernel", text, names)]; },
+      [](Case& item, const Value& name) { item.gpu.kernel = &gpu::find_kernel(to_text(name)); }};
+}
+
 std::vector<Axis> common_axes() {
   constexpr AxisGroup kMethod = AxisGroup::method;
   const Axis shortcuts{
       "shortcuts",      kMethod,         AxisKind::text, "Ways to skip work, joined with +",
       shortcut_words(), parse_shortcuts, apply_shortcuts};
   return {
+      kernel_axis(),
       precision_axis(),
       choice_axis("arithmetic", kMethod, "With or without fused multiply-add", {"fused", "plain"},
                   MB_FIELD(job.arithmetic)),

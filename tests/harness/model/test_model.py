@@ -50,7 +50,7 @@ def test_published_times_are_explained(bench):
         assert len(errors) == 22
         assert statistics.median(errors) <= 0.08
         assert max(errors) <= 0.25
-    assert all(r["predicted_low_s"] < r["published_s"] < r["predicted_high_s"] for r in records)
+        assert all(r["predicted_low_s"] < r["published_s"] < r["predicted_high_s"] for r in records)
 
 
 def test_one_odd_column_or_row_of_a_gpu_file_costs_nothing_else(bench):

@@ -39,11 +39,15 @@ static double run_kernel(const gpu::Kernel& kernel, const gpu::LaunchShape& shap
                          void** arguments) {
   Card& gpu = Card::get();
   const auto threads = static_cast<double>(shape.grid.size() * shape.block.size());
-  const bool bare_steps = kernel.name().find("BareSteps") != std::string::npos;
+  const bool bare_steps = kernel.name().starts_with("bare_steps");
   gpu.note_kernel(bare_steps);
   if (gpu.has("trace")) fmt::print(stderr, "launch {}\n", kernel.short_name());
   if (!bare_steps && gpu.modelled_s) return *std::exchange(gpu.modelled_s, std::nullopt);
-  if (bare_steps) return threads * *static_cast<std::uint32_t*>(arguments[0]) * 4 / 3e10;
+  // A named card takes four f64 operations for a step.
+  const std::optional<GpuSpec> card = gpu.spec();
+  const double steps_per_s =
+      card ? card->boost_mhz * 1e6 * card->sms * card->fp64_lanes_per_sm / 4 : 3e10;
+  if (bare_steps) return threads * *static_cast<std::uint32_t*>(arguments[0]) * 4 / steps_per_s;
   gpu.executor->launch(kernel, shape, kernel.is_function ? arguments : arguments[0]);
   return gpu.has("slow") ? threads * 1e-3 : gpu.has("brief") ? 13e-6 : 0.01;
 }

@@ -1,4 +1,4 @@
-#include "kernels/device/launch.hpp"
+#include "kernels/device/cuda_function.hpp"
 
 #include <fmt/format.h>
 
@@ -36,68 +36,53 @@ TEST(Kernels, PositionsPast32BitsDoNotWrapIntoTheImage) {
   EXPECT_FALSE(map.pixel(thread, 967'296).exists);
 }
 
-struct Broadcast {
-  static constexpr bool kSyncsWarps = true;
-  std::uint32_t* values;
-  std::uint32_t lanes_that_stay;
-
-  void operator()(const gpu::Thread& thread) const {
-    if (thread.lane() < lanes_that_stay)
-      values[thread.global_x()] = thread.from_first_lane(thread.global_x());
-  }
-};
+static void broadcast(std::uint32_t* values, std::uint32_t lanes_that_stay) {
+  using namespace gpu::host_side;
+  const std::uint32_t i = blockIdx.x * blockDim.x + threadIdx.x;
+  if (i % 32 < lanes_that_stay) values[i] = __shfl_sync(gpu::kAllLanes, i, 0);
+}
 
 TEST(HostExecutor, BroadcastsWithinEachWarpAndRefusesHalfAWarp) {
   const auto device = gpu::open_host_executor();
   std::vector<std::uint32_t> values(128);
-  Broadcast body{values.data(), 32};
-  device->launch(gpu::kernel_of<Broadcast>(), {{2}, {64}}, &body);
+  const gpu::Function<&broadcast> kernel(nullptr, gpu::Sync::warp);
+  kernel.launch(*device, {{2}, {64}}, values.data(), 32);
   for (std::uint32_t i = 0; i < values.size(); ++i) EXPECT_EQ(values[i], i / 32 * 32);
-  body.lanes_that_stay = 16;
-  EXPECT_THROW(device->launch(gpu::kernel_of<Broadcast>(), {{1}, {32}}, &body), gpu::DeviceError);
+  EXPECT_THROW(kernel.launch(*device, {{1}, {32}}, values.data(), 16), gpu::DeviceError);
 }
 
 // Each thread reads what the last one of its block wrote.
-struct Rotation {
-  std::uint32_t* values;
-  std::uint32_t threads_that_stay;
-
-  void operator()(const gpu::Thread& thread) const {
-    static thread_local std::uint32_t shared = 0;
-    gpu::host_side::run_as(&thread);
-    if (thread.index.x >= threads_that_stay) return;
-    const std::uint32_t odd = gpu::host_side::__ballot_sync(0xFFFFFFFF, thread.index.x % 2 == 1);
-    if (thread.index.x == 63) shared = odd + thread.block.x;
-    gpu::host_side::__syncthreads();
-    values[thread.global_x()] = shared + gpu::host_side::threadIdx.x;
-  }
-};
+static void rotation(std::uint32_t* values, std::uint32_t threads_that_stay) {
+  using namespace gpu::host_side;
+  static thread_local std::uint32_t shared = 0;
+  if (threadIdx.x >= threads_that_stay) return;
+  const std::uint32_t odd = __ballot_sync(gpu::kAllLanes, threadIdx.x % 2 == 1);
+  if (threadIdx.x == 63) shared = odd + blockIdx.x;
+  __syncthreads();
+  values[blockIdx.x * blockDim.x + threadIdx.x] = shared + threadIdx.x;
+}
 
 TEST(HostExecutor, HasBallotsAndBarriersAndRefusesHalfABlock) {
   const auto device = gpu::open_host_executor();
   std::vector<std::uint32_t> values(128);
-  Rotation body{values.data(), 64};
-  gpu::Kernel kernel = gpu::kernel_of<Rotation>();
-  kernel.syncs_warps = true;
-  EXPECT_THROW(device->launch(kernel, {{1}, {64}}, &body), gpu::DeviceError);
-  kernel.syncs_block = true;
-  device->launch(kernel, {{2}, {64}}, &body);
+  const gpu::Function<&rotation> undeclared(nullptr, gpu::Sync::warp);
+  EXPECT_THROW(undeclared.launch(*device, {{1}, {64}}, values.data(), 64), gpu::DeviceError);
+  const gpu::Function<&rotation> kernel(nullptr, gpu::Sync::block);
+  kernel.launch(*device, {{2}, {64}}, values.data(), 64);
   for (std::uint32_t i = 0; i < values.size(); ++i)
     EXPECT_EQ(values[i], 0xAAAAAAAA + i / 64 + i % 64);
-  body.threads_that_stay = 32;
-  EXPECT_THROW(device->launch(kernel, {{1}, {64}}, &body), gpu::DeviceError);
+  EXPECT_THROW(kernel.launch(*device, {{1}, {64}}, values.data(), 32), gpu::DeviceError);
 }
 
 TEST(HostExecutor, EnforcesCudasLimits) {
-  const Broadcast body{nullptr, 0};
+  const gpu::Function<&broadcast> kernel(nullptr, gpu::Sync::warp);
   for (const gpu::LaunchShape& shape : std::vector<gpu::LaunchShape>{{{1}, {1025}},
                                                                      {{1}, {64, 17}},
                                                                      {{1}, {0}},
                                                                      {{0}, {32}},
                                                                      {{1, 65536}, {32}},
                                                                      {{0x80000000}, {32}}}) {
-    EXPECT_THROW(gpu::open_host_executor()->launch(gpu::kernel_of<Broadcast>(), shape, &body),
-                 gpu::DeviceError);
+    EXPECT_THROW(kernel.launch(*gpu::open_host_executor(), shape, nullptr, 0), gpu::DeviceError);
   }
 }
 

@@ -4,6 +4,7 @@
 #include "support/resources.hpp"
 #include "tests/helpers/cases.hpp"
 #include "tests/helpers/watched_device.hpp"
+#include "variants/ladders.hpp"
 
 namespace mandelbench::test {
 
@@ -19,15 +20,14 @@ static Sweep gpu_cases_of(const char* study) {
 TEST(Ladder, TheMatrixLaunchesEveryCompiledKernel) {
   // These two draw no picture.
   const auto draws = [](const std::string& name) {
-    return name.find("BareSteps") == std::string::npos &&
-           name.find("HoldKernel") == std::string::npos;
+    return !name.starts_with("bare_steps") && name != "hold_stream";
   };
   const Json compiled = Json::parse(resource_text("kernel-stats.json"))["kernels"];
   std::set<std::string> idle;
   for (const auto& kernel : compiled.items()) {
     if (draws(kernel.key())) idle.insert(kernel.key());
   }
-  ASSERT_GT(idle.size(), 100U);
+  ASSERT_GE(idle.size(), gpu::all_kernels().size());
   const auto note = [&](const gpu::Kernel& kernel) {
     EXPECT_TRUE(compiled.contains(kernel.name())) << kernel.name();
     idle.erase(kernel.name());
@@ -52,12 +52,47 @@ TEST(Ladder, TheStudiesBareLoopsHaveKernelsOfTheirOwn) {
     for (const PlannedCase& planned : gpu_cases_of(study).cases) {
       const Case& item = planned.item;
       if (item.variant->name != "cuda" || item.job.paint.coloring == Coloring::layered) continue;
-      EXPECT_TRUE(item.variant->program->plan(item.job, item.gpu).kernel.is_function)
-          << describe(item);
+      EXPECT_FALSE(chosen_kernel(item)->rungs.empty()) << describe(item);
       ++checked;
     }
   }
   EXPECT_GT(checked, 150);
+}
+
+TEST(Ladder, EachRungDiffersFromItsBaseOnOneAxisAtMostAndRunsItsOwnKernel) {
+  std::set<std::string> planned;
+  for (const PlannedCase& each : gpu_cases_of("gpu-ladder").cases)
+    planned.insert(chosen_kernel(each.item)->name);
+  for (const GpuRung& rung : gpu_ladder()) {
+    EXPECT_TRUE(rung.rung->over.empty() || rung.rung->changes.size() <= 1) << rung.rung->name;
+    EXPECT_TRUE(planned.contains(rung.kernel->name)) << rung.rung->name;
+  }
+}
+
+static std::set<std::string> kernels_of(const std::string& study) {
+  std::set<std::string> names;
+  for (const PlannedCase& planned :
+       plan_sweep(catalog(), {parse_study(study, "s")}, {}, {}, {"cuda"}).cases)
+    names.insert(chosen_kernel(planned.item)->name);
+  return names;
+}
+
+TEST(Ladder, ASweepOverOneAxisStaysWithinOneKernel) {
+  for (const auto& [study, kernel] : std::map<std::string, std::string>{
+           {R"({"unroll": [1, 8, 16, 32]})", "unrolled"},
+           {R"({"unroll": [1, 3]})", "general"},
+           {R"({"shortcuts": "derivative", "precision": ["f64", "f32"]})", "derivative-exit"},
+           {R"({"shortcuts": ["none", "derivative"]})", "derivative-exit"},
+           {R"({"shortcuts": ["none", "bulbs", "exact"]})", "interior-checks"},
+           {R"({"check-every": [1, 2, 16]})", "deferred-tests"},
+           {R"({"indexing": ["1d", "2d"], "layout": "rgb3"})", "blocks-2d"},
+           {R"({"layout": ["rgb3", "rgba4"]})", "aligned-stores"},
+           {R"({"arithmetic": ["fused", "plain"]})", "general"},
+           {R"({"variant": "cuda-tuned", "interleave": [1, 2]})", "tuned"},
+           {R"({"kernel": "general", "unroll": [1, 32]})", "general"}})
+    EXPECT_THAT(kernels_of(study), ::testing::ElementsAre(kernel)) << study;
+  EXPECT_THAT(kernels_of(R"({"coloring": ["palette", "layered"]})"),
+              ::testing::ElementsAre("aligned-stores", "shading"));
 }
 
 TEST(Ladder, FillGetsFewPixelsWrongAndTheModelKnowsWhich) {

@@ -1,0 +1,47 @@
+// `cuda-array`: whole-array code, one launch for each operation of each step.
+// It never wins: every pixel takes every step, and each operation goes through memory.
+
+template <class T, Arithmetic kArithmetic, ArrayPass kPass>
+__global__ void __launch_bounds__(1024)
+    array_pass(ArrayPasses<T, kArithmetic> arrays, Scene<T> scene, Paint paint, void* image) {
+  const std::uint32_t i = blockIdx.x * blockDim.x + threadIdx.x;
+  if (i >= scene.width * scene.height) return;
+  if constexpr (kPass == ArrayPass::start)
+    arrays.start(i, scene, scene.point(i % scene.width, i / scene.width));
+  if constexpr (kPass == ArrayPass::tally) arrays.tally(i, scene.radius2);
+  if constexpr (kPass == ArrayPass::step) arrays.step(i);
+  if constexpr (kPass == ArrayPass::test) arrays.test(i, scene.radius2);
+  if constexpr (kPass == ArrayPass::store) arrays.store(i, paint, image);
+}
+
+#ifdef MB_HOST_SIDE
+template <class T, Arithmetic kArithmetic>
+void launch_passes(const auto& store, const Band& band) {
+  const auto arrays = ArrayPasses<T, kArithmetic>::in(band.scratch, band.pixel_count());
+  const auto launch = [&, scene = band.scene<T>(),
+                       paint = band.job.fitted_paint()](const auto& pass) {
+    pass.launch(band, band.grid_map().shape(), arrays, scene, paint, band.pixels);
+  };
+  launch(MB_FUNCTION(Sync::none, array_pass<T, kArithmetic, ArrayPass::start>));
+  for (std::uint32_t n = 0; n < band.job.view.iterations && !band.job.stopped(); ++n) {
+    launch(MB_FUNCTION(Sync::none, array_pass<T, kArithmetic, ArrayPass::tally>));
+    launch(MB_FUNCTION(Sync::none, array_pass<T, kArithmetic, ArrayPass::step>));
+    launch(MB_FUNCTION(Sync::none, array_pass<T, kArithmetic, ArrayPass::test>));
+  }
+  launch(store);
+}
+
+KernelSpec array_spec() {
+  const auto instance = []<class T, Arithmetic kArithmetic>() {
+    const auto function = MB_FUNCTION(Sync::none, array_pass<T, kArithmetic, ArrayPass::store>);
+    return launched_by(function, [](const auto& store, const Band& band) {
+      launch_passes<T, kArithmetic>(store, band);
+    });
+  };
+  return {.summary = "Whole-array code, a launch for each operation",
+          .variant = "cuda-array",
+          .colors = Colors::computed,
+          .scratch_bytes_per_pixel = ArrayPasses<double, Arithmetic::fused>::kBytesPerPixel,
+          .instances = compiled_for<Precisions, Arithmetics>(instance)};
+}
+#endif
