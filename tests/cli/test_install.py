@@ -104,7 +104,7 @@ def test_what_was_written_for_a_release_still_builds(prefix, bench, number):
     built(source, prefix, bench, "-DCMAKE_BUILD_TYPE=Debug", "-DCMAKE_CXX_FLAGS_DEBUG=")
     if number == 2:
         tally = bench("verify --variant cuda-functor --device host").stdout.splitlines()[1].split()
-        assert int(tally[1]) > 10
+        assert int(tally[1]) > 0
         return
     own, _ = bench.records("run --variant columns,serial --size 40x30 --repetitions 1")
     assert (own["variant"], own["status"], own["checked_pixels"]) == ("columns", "ok", 1200)

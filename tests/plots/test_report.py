@@ -67,7 +67,7 @@ def test_a_report_is_self_contained_and_marks_every_source(faulty):
 
 def test_a_ladder_gets_its_summary_and_its_figure(bench):
     bench("model gpu-ladder --view valley --size 64x64 --gpu t4 --out a.json")
-    assert "Lane refill, over aligned stores" in report(bench, "a.json").text
+    assert "Lane refill, over persistent warps alone" in report(bench, "a.json").text
     assert (bench.folder / "report/figures/gpu-ladder-rungs.png").exists()
 
 

@@ -43,7 +43,7 @@ def test_a_uniform_picture_takes_its_arithmetic(bench):
 def test_published_times_are_explained(bench):
     out = bench.folder / "timings.json"
     script = ROOT / "report/model_timings.py"
-    subprocess.run([sys.executable, script, bench.path, out, "--shrink=4"], check=True)
+    subprocess.run([sys.executable, script, bench.path, out, "--shrink=2"], check=True)
     for file in (out, ROOT / "results/modelled/gpu-timings.json"):
         records = json.loads(file.read_text())["results"]
         errors = [abs(r["median_s"] / r["published_s"] - 1) for r in records]
@@ -99,7 +99,10 @@ def test_the_model_counts_wrong_pixels(bench):
 
 def test_the_model_covers_every_rung(bench):
     records = bench.records("model gpu-ladder --size 160x90 --iterations 300 --gpu t4")
-    assert [record["status"] for record in records] == ["ok"] * 35
+    kernels = json.loads(bench("list kernels --json").stdout)
+    assert {(r["kernel_name"], r["status"]) for r in records} == {
+        (kernel["name"], "ok") for kernel in kernels if "/ladder/" in kernel["file"]
+    }
 
 
 def test_pairs_of_floats_pay_on_a_consumer_gpu_only(bench):
