@@ -13,7 +13,7 @@ ROOT = Path(__file__).resolve().parent.parent
 LAYERS = (
     "released/", "support/", "fractal/", "kernels/device/", "kernels/", "cpu/", "variants/",
     "harness/plan/", "harness/results/", "harness/verify/", "harness/model/", "harness/run/",
-    "harness/benchmark/", "render/", "explorer/", "cli/",
+    "harness/benchmark/", "harness/check/", "harness/report/", "render/", "explorer/", "cli/",
 )  # fmt: skip
 MAX_FILES = 27
 GENERATED = ("report/figures", "results/")

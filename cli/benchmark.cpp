@@ -5,7 +5,7 @@
 #include "cli/interruption.hpp"
 #include "cli/output/export.hpp"
 #include "cli/output/result_table.hpp"
-#include "cli/sweep_arguments.hpp"
+#include "cli/sweep/sweep_arguments.hpp"
 #include "harness/benchmark/library_run.hpp"
 #include "harness/results/record.hpp"
 #include "harness/run/child_process.hpp"

@@ -4,7 +4,7 @@
 
 #include "cli/output/export.hpp"
 #include "cli/output/result_table.hpp"
-#include "cli/sweep_arguments.hpp"
+#include "cli/sweep/sweep_arguments.hpp"
 #include "harness/results/record.hpp"
 #include "harness/results/statistics.hpp"
 #include "harness/run/context.hpp"

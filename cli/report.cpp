@@ -4,7 +4,7 @@
 #include "cli/interruption.hpp"
 #include "cli/output/export.hpp"
 #include "cli/output/python.hpp"
-#include "harness/model/report_fields.hpp"
+#include "harness/report/report_fields.hpp"
 #include "harness/results/merge.hpp"
 #include "render/report_pictures.hpp"
 #include "support/atomic_file.hpp"

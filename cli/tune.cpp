@@ -4,8 +4,8 @@
 
 #include "cli/interruption.hpp"
 #include "cli/output/result_table.hpp"
-#include "cli/sweep_arguments.hpp"
-#include "cli/sweep_output.hpp"
+#include "cli/sweep/sweep_arguments.hpp"
+#include "cli/sweep/sweep_output.hpp"
 #include "harness/results/record.hpp"
 #include "harness/run/supervisor.hpp"
 #include "harness/run/tuner.hpp"

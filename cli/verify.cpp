@@ -1,7 +1,7 @@
 
 #include "cli/interruption.hpp"
 #include "cli/output/result_table.hpp"
-#include "cli/sweep_arguments.hpp"
+#include "cli/sweep/sweep_arguments.hpp"
 
 namespace mandelbench::cli {
 namespace {

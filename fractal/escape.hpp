@@ -160,14 +160,15 @@ MB_INLINE int loop_kind(const Shortcuts& shortcuts, std::uint32_t check_every = 
          (check_every > 1 ? kDeferredLoop : 0);
 }
 
-// `follow_orbit` with a test at every step, and the loop chosen at run time.
-template <class Formula, class T>
-MB_INLINE Orbit follow_any_orbit(const Scene<T>& scene, Complex<T> point) {
+// `follow_orbit` with the shortcuts chosen at run time. `kTests` is 0 or kDeferredLoop.
+template <class Formula, int kTests = 0, class T>
+MB_INLINE Orbit follow_any_orbit(const Scene<T>& scene, Complex<T> point, std::uint32_t check_every = 1) {
+  constexpr int kCycles = kTests | kCyclesLoop;
   switch (loop_kind(scene.shortcuts)) {
-    case 0: return follow_orbit<Formula, 0>(scene, point);
-    case kCyclesLoop: return follow_orbit<Formula, kCyclesLoop>(scene, point);
-    case kDerivativeLoop: return follow_orbit<Formula, kDerivativeLoop>(scene, point);
-    default: return follow_orbit<Formula, kCyclesLoop | kDerivativeLoop>(scene, point);
+    case 0: return follow_orbit<Formula, kTests>(scene, point, check_every);
+    case kCyclesLoop: return follow_orbit<Formula, kCycles>(scene, point, check_every);
+    case kDerivativeLoop: return follow_orbit<Formula, kTests | kDerivativeLoop>(scene, point, check_every);
+    default: return follow_orbit<Formula, kCycles | kDerivativeLoop>(scene, point, check_every);
   }
 }
 

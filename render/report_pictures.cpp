@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "harness/model/report_fields.hpp"
+#include "harness/report/report_fields.hpp"
 #include "render/picture_case.hpp"
 #include "render/render.hpp"
 #include "support/limits.hpp"

@@ -54,7 +54,7 @@ foreach(file IN LISTS MB_KERNEL_FILES ITEMS ${kernels}/host_block.cpp ${kernels}
 endforeach()
 file(CONFIGURE OUTPUT sanitized_kernels.cpp CONTENT "${sanitized_sources}")
 add_executable(faulty-sanitized helpers/faulty.cpp ${CMAKE_CURRENT_BINARY_DIR}/sanitized_kernels.cpp)
-target_compile_options(faulty-sanitized PRIVATE ${MB_SANITIZERS} -Og -DMB_UNTIMED -Wno-unknown-pragmas)
+target_compile_options(faulty-sanitized PRIVATE ${MB_SANITIZERS} -O0 -DMB_UNTIMED -Wno-unknown-pragmas)
 target_link_options(faulty-sanitized PRIVATE ${MB_SANITIZERS})
 target_link_libraries(faulty PRIVATE mandelbench_cli)
 target_link_libraries(faulty-sanitized PRIVATE mandelbench_cli)

@@ -1,4 +1,4 @@
-#include "harness/model/report_fields.hpp"
+#include "harness/report/report_fields.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "cli/sweep_output.hpp"
+#include "cli/sweep/sweep_output.hpp"
 
 #include "cli/output/export.hpp"
 #include "support/input_error.hpp"

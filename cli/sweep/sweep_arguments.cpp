@@ -1,4 +1,4 @@
-#include "cli/sweep_arguments.hpp"
+#include "cli/sweep/sweep_arguments.hpp"
 
 #include <fmt/format.h>
 
