@@ -64,7 +64,11 @@ def write_unit(name: str, files: list[str]) -> Path:
 def main() -> int:
     flags = compile_flags()
     listed = subprocess.check_output(["git", "ls-files", "*.cpp", "*.cu"], cwd=ROOT, text=True)
-    files = [file for file in listed.splitlines() if not file.startswith("tests/data/")]
+    files = [
+        file
+        for file in listed.splitlines()
+        if not file.startswith(("tests/data/", "examples/my-kernel"))
+    ]
     files += [str(unit.relative_to(ROOT)) for unit in sorted(BUILD.glob("kernels/*_kernels.cu"))]
     for needs, flag in (
         (NEEDS_CUDA, "-DMB_WITH_CUDA"),

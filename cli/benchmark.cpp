@@ -5,6 +5,7 @@
 #include "cli/interruption.hpp"
 #include "cli/output/export.hpp"
 #include "cli/output/result_table.hpp"
+#include "cli/sweep/source_arguments.hpp"
 #include "cli/sweep/sweep_arguments.hpp"
 #include "harness/benchmark/library_run.hpp"
 #include "harness/results/record.hpp"
@@ -107,7 +108,8 @@ int benchmark_cases(const Arguments& typed, const Environment& environment) {
   const Arguments arguments = with_environment(typed);
   const LibraryOptions options = library_options(arguments);
   const Sweep sweep =
-      sweep_from(arguments, environment.catalog, arguments.selection().empty() ? "quick" : "",
+      sweep_from(arguments, environment.catalog,
+                 arguments.selection().empty() && !arguments.examiner ? "quick" : "",
                  variant_names(environment.catalog, runs_by_default));
   const std::string out = arguments.text("benchmark_out");
   if (!out.empty()) check_destination(out, arguments.has("force"));
@@ -149,7 +151,7 @@ Command benchmark_command() {
           "[STUDY|FILE.json]",
           0,
           1,
-          flags,
+          with_source_flags(flags),
           true,
           benchmark_cases,
           builtin_study_names()};

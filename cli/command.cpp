@@ -55,7 +55,7 @@ std::int64_t Arguments::integer(const std::string& flag, std::int64_t lowest, st
 }
 
 Selection Arguments::selection() const {
-  Selection chosen;
+  Selection chosen = defines;
   if (has("variant")) chosen.set("variant", text("variant"));
   for (const Axis& axis : with_builtin(own_axes)) {
     if (has(axis.name)) chosen.set(axis.name, text(axis.name), own_axes);
@@ -80,10 +80,10 @@ std::vector<Flag> Command::all_flags(const Catalog& catalog) const {
 }
 
 std::vector<Command> all_commands() {
-  return {list_command(),  run_command(),    benchmark_command(), verify_command(),
-          model_command(), tune_command(),   show_command(),      compare_command(),
-          merge_command(), report_command(), render_command(),    explore_command(),
-          manual_command()};
+  return {list_command(),    check_command(), run_command(),    benchmark_command(),
+          verify_command(),  model_command(), tune_command(),   show_command(),
+          compare_command(), merge_command(), report_command(), render_command(),
+          explore_command(), manual_command()};
 }
 
 }  // namespace mandelbench::cli

@@ -6,6 +6,10 @@
 
 #include "variants/selection.hpp"
 
+namespace mandelbench {
+class Examiner;
+}
+
 namespace mandelbench::cli {
 
 struct Flag {
@@ -14,6 +18,7 @@ struct Flag {
   std::string help;
   std::string group = "Options";
   std::vector<std::string> choices = {};
+  bool repeats = false;  // its values are then lines
 };
 
 struct Arguments {
@@ -21,6 +26,8 @@ struct Arguments {
   std::map<std::string, std::string> flags;
   std::string command_line;
   std::vector<Axis> own_axes;  // those that the catalog's variants declare
+  Selection defines = {};
+  std::shared_ptr<Examiner> examiner = nullptr;  // set if the catalog's last variant is the user's
 
   [[nodiscard]] bool has(const std::string& flag) const { return flags.contains(flag); }
   [[nodiscard]] std::string text(const std::string& flag, const std::string& absent = "") const {
@@ -59,6 +66,7 @@ struct Command {
 inline constexpr std::size_t kAnyNumber = 1'000'000;
 
 Command list_command();
+Command check_command();
 Command run_command();
 Command benchmark_command();
 Command verify_command();

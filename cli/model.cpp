@@ -4,6 +4,7 @@
 
 #include "cli/output/export.hpp"
 #include "cli/output/result_table.hpp"
+#include "cli/sweep/source_arguments.hpp"
 #include "cli/sweep/sweep_arguments.hpp"
 #include "harness/results/record.hpp"
 #include "harness/results/statistics.hpp"
@@ -80,21 +81,22 @@ Command model_command() {
   Flag gpu{"gpu", "NAME,...", "The GPUs, a present one's index, or a CSV file of your own"};
   gpu.choices = {"all"};
   for (const GpuSpec& row : builtin_gpus()) gpu.choices.push_back(row.name);
-  return {
-      "model",
-      "Predict CUDA cases' times on GPUs that need not be here",
-      "[STUDY|FILE.json]",
-      0,
-      1,
-      {gpu,
-       {"out", "FILE",
-        "Write the records, marked as modelled: JSON, .csv, .md, or - for standard output"},
-       {"step-ops", "N", "Model a kernel with N floating-point operations per step, test included"},
-       {"force", "", "Replace an existing file"},
-       {"dry-run", "", "List the cases and stop"}},
-      true,
-      model_cases,
-      builtin_study_names()};
+  return {"model",
+          "Predict CUDA cases' times on GPUs that need not be here",
+          "[STUDY|FILE.json]",
+          0,
+          1,
+          with_source_flags(
+              {gpu,
+               {"out", "FILE",
+                "Write the records, marked as modelled: JSON, .csv, .md, or - for standard output"},
+               {"step-ops", "N",
+                "Model a kernel with N floating-point operations per step, test included"},
+               {"force", "", "Replace an existing file"},
+               {"dry-run", "", "List the cases and stop"}}),
+          true,
+          model_cases,
+          builtin_study_names()};
 }
 
 }  // namespace mandelbench::cli

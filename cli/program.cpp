@@ -10,6 +10,7 @@
 #include <cstdio>
 
 #include "cli/command.hpp"
+#include "cli/sweep/source_arguments.hpp"
 #include "harness/benchmark/library_run.hpp"
 #include "harness/run/context.hpp"
 #include "support/json.hpp"
@@ -83,6 +84,14 @@ std::optional<cli::Arguments> parse(const Command& command, std::span<const std:
         if (on > 0 || flag.name.starts_with("benchmark_")) keep(on > 0 ? "" : "false");
       };
       app.add_flag_function("--" + flag.name, set, help)->group(flag.group);
+    } else if (flag.repeats) {
+      const auto keep_all = [keep](const std::vector<std::string>& all) {
+        keep(joined(all, "\n"));
+      };
+      app.add_option_function<std::vector<std::string>>("--" + flag.name, keep_all, help)
+          ->type_name(flag.value_name)
+          ->group(flag.group)
+          ->allow_extra_args(false);
     } else {
       app.add_option_function<std::string>(flag.name == "out" ? "-o,--out" : "--" + flag.name, keep,
                                            help)
@@ -134,7 +143,16 @@ int dispatch(const std::vector<std::string>& words, const cli::Environment& envi
   if (!arguments) return 0;
   arguments->command_line = "mandelbench";
   for (const std::string& word : words) arguments->command_line += " " + shell_word(word);
-  return command.run(*arguments, environment);
+  if (!arguments->has("source")) {
+    for (const Flag& flag : cli::source_flags()) {
+      if (arguments->has(flag.name) && command.name != "check")
+        throw InputError("--" + flag.name + " needs --source");
+    }
+    return command.run(*arguments, environment);
+  }
+  const Catalog catalog =
+      cli::with_users_kernel(*arguments, split(arguments->text("source"), '\n'), environment);
+  return command.run(*arguments, {catalog, environment.devices});
 }
 
 }  // namespace

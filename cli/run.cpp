@@ -3,6 +3,7 @@
 #include "cli/interruption.hpp"
 #include "cli/output/export.hpp"
 #include "cli/output/result_table.hpp"
+#include "cli/sweep/source_arguments.hpp"
 #include "cli/sweep/sweep_arguments.hpp"
 #include "cli/sweep/sweep_output.hpp"
 #include "harness/results/benchmark_format.hpp"
@@ -32,9 +33,9 @@ int profile_cases(const Sweep& sweep, const Arguments& arguments, const Environm
 
 int run_cases(const Arguments& arguments, const Environment& environment) {
   SweepOptions options = sweep_options(arguments);
-  Sweep sweep =
-      sweep_from(arguments, environment.catalog, arguments.selection().empty() ? "quick" : "",
-                 variant_names(environment.catalog, runs_by_default));
+  Sweep sweep = sweep_from(arguments, environment.catalog,
+                           arguments.selection().empty() && !arguments.examiner ? "quick" : "",
+                           variant_names(environment.catalog, runs_by_default));
   keep_shard(sweep, options.shard);
   if (arguments.has("dry-run")) {
     print_cases(sweep);
@@ -89,7 +90,7 @@ Command run_command() {
           "[STUDY|FILE.json]",
           0,
           1,
-          flags,
+          with_source_flags(flags),
           true,
           run_cases,
           builtin_study_names()};

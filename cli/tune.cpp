@@ -4,6 +4,7 @@
 
 #include "cli/interruption.hpp"
 #include "cli/output/result_table.hpp"
+#include "cli/sweep/source_arguments.hpp"
 #include "cli/sweep/sweep_arguments.hpp"
 #include "cli/sweep/sweep_output.hpp"
 #include "harness/results/record.hpp"
@@ -11,6 +12,7 @@
 #include "harness/run/tuner.hpp"
 #include "support/input_error.hpp"
 #include "support/text.hpp"
+#include "variants/users_kernel.hpp"
 
 namespace mandelbench::cli {
 namespace {
@@ -26,7 +28,8 @@ bool has_own_space(const Selection& flags, const Catalog& catalog) {
 
 Sweep search_space(const Arguments& arguments, const Catalog& catalog) {
   const Selection flags = arguments.selection();
-  const std::vector<std::string> tunable = variant_names(catalog, [](const Variant& variant) {
+  const std::vector<std::string> tunable = variant_names(catalog, [&](const Variant& variant) {
+    if (arguments.examiner) return variant.users_kernel != nullptr;
     return !variant.tuning.empty() && !variant.role.baseline;
   });
   Study study{.name = "tune", .sweeps = {{}}, .built_in = true};
@@ -52,11 +55,12 @@ Sweep search_space(const Arguments& arguments, const Catalog& catalog) {
 // All that the winner needs besides the view: the machine's own choices and the colors' details are
 // left out.
 std::string winning_flags(const Json& record) {
-  std::string flags = "--variant " + shell_word(plain_text(record["variant"]));
+  std::string flags = (record.contains("source_file") ? "--source " : "--variant ") +
+                      shell_word(plain_text(record["variant"]));
   const std::set<std::string> automatic = automatic_params(record, Json::object());
   for (const auto& param : record["params"].items()) {
     if (automatic.contains(param.key()) || group_of(param.key()) == AxisGroup::layer) continue;
-    flags += fmt::format(" --{} {}", param.key(), shell_word(plain_text(param.value())));
+    flags += flag_text(param.key(), plain_text(param.value()));
   }
   return flags;
 }
@@ -131,7 +135,7 @@ Command tune_command() {
           "[STUDY|FILE.json]",
           0,
           1,
-          flags,
+          with_source_flags(flags),
           true,
           tune_cases,
           builtin_study_names()};

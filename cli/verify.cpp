@@ -1,6 +1,7 @@
 
 #include "cli/interruption.hpp"
 #include "cli/output/result_table.hpp"
+#include "cli/sweep/source_arguments.hpp"
 #include "cli/sweep/sweep_arguments.hpp"
 
 namespace mandelbench::cli {
@@ -14,8 +15,11 @@ int verify_cases(const Arguments& arguments, const Environment& environment) {
   Selection flags = arguments.selection();
   flags.axes.erase("device");
   flags.axes.erase("kernel");
-  Sweep sweep = sweep_from(arguments, environment.catalog, flags.axes.empty() ? "matrix" : "",
-                           variant_names(environment.catalog));
+  const Catalog& catalog = environment.catalog;
+  Sweep sweep = arguments.examiner
+                    ? sweep_from(arguments, catalog, "", {catalog.back().name})
+                    : sweep_from(arguments, catalog, flags.axes.empty() ? "matrix" : "",
+                                 variant_names(catalog));
   for (PlannedCase& planned : sweep.cases) planned.every_pixel = !arguments.has("sample");
   if (arguments.has("dry-run")) {
     print_cases(sweep);
@@ -39,7 +43,7 @@ Command verify_command() {
           "[STUDY|FILE.json]",
           0,
           1,
-          flags,
+          with_source_flags(flags),
           true,
           verify_cases,
           builtin_study_names()};

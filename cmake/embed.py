@@ -41,6 +41,8 @@ def main() -> None:
     for folder, pattern in [
         ("harness", "studies/*.json"),
         ("results", "published/*"),
+        (".", "cmake/kernel_stats.py"),
+        (".", "cmake/users_loop.py"),
         ("plots", "mandelbench_plots/*.py"),
         ("plots", "mandelbench_plots/rules.json"),
     ]:

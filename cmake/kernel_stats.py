@@ -56,8 +56,8 @@ def basic_blocks(lines: list[str]) -> tuple[list[list[str]], list[set[int]]]:
     return blocks, successors
 
 
-def innermost_loops(lines: list[str]) -> Iterator[list[str]]:
-    """The lines of the smallest natural loop around each marked block, the most marked last."""
+def natural_loops(lines: list[str]) -> tuple[list[list[str]], list[set[int]]]:
+    """The blocks, and those of each loop."""
     blocks, successors = basic_blocks(lines)
     predecessors: list[list[int]] = [[] for _ in blocks]
     for block, targets in enumerate(successors):
@@ -79,9 +79,15 @@ def innermost_loops(lines: list[str]) -> Iterator[list[str]]:
             body = reaching(end, header)
             if 0 not in body:
                 loops.setdefault(header, set()).update(body)
+    return blocks, list(loops.values())
+
+
+def innermost_loops(lines: list[str]) -> Iterator[list[str]]:
+    """The lines of the smallest natural loop around each marked block, the most marked last."""
+    blocks, loops = natural_loops(lines)
     marks = [len(MARK.findall("\n".join(block))) for block in blocks]
     for i in sorted(range(len(blocks)), key=marks.__getitem__):
-        around = [body for body in loops.values() if i in body]
+        around = [body for body in loops if i in body]
         if around and marks[i]:
             innermost = min(around, key=len)
             yield [line for member in sorted(innermost) for line in blocks[member]]

@@ -4,11 +4,18 @@ mb_library(kernels UNTIMED EXCEPT ${runtime_files} opencl/
 configure_file(device/cuda_build.hpp.in generated/cuda_build.hpp @ONLY)
 target_include_directories(mandelbench_kernels PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 
+foreach(header call cuda_on_host)
+  file(READ source/${header}.h ${header}_header)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS source/${header}.h)
+endforeach()
+configure_file(source/headers.hpp.in generated/source_headers.hpp @ONLY)
+
 if(NOT MB_WHY_NO_OPENCL)
   file(READ opencl/escape.cl opencl_source)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS opencl/escape.cl)
   configure_file(opencl/source.hpp.in generated/opencl_source.hpp @ONLY)
-  add_library(mandelbench_opencl OBJECT opencl/backend.cpp opencl/device.cpp opencl/drivers.cpp opencl/program.cpp)
+  add_library(mandelbench_opencl OBJECT opencl/backend.cpp opencl/device.cpp opencl/drivers.cpp opencl/program.cpp
+                                        opencl/users_kernel.cpp)
   target_link_libraries(mandelbench_opencl PRIVATE mandelbench_support mandelbench_fractal TBB::tbb)
   target_include_directories(mandelbench_opencl PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
   target_include_directories(mandelbench_opencl SYSTEM PRIVATE ${MB_OPENCL_HEADERS})

@@ -1,11 +1,27 @@
-// This process's standard streams, and other programs that it runs.
+// This process's standard streams, other programs that it runs, and scratch folders for them.
 #pragma once
 
 #include <atomic>
+#include <filesystem>
 #include <string>
 #include <vector>
 
 namespace mandelbench {
+
+// A new folder that only this user can enter. It goes with all that is in it.
+class ScratchFolder {
+ public:
+  explicit ScratchFolder(
+      const std::filesystem::path& within = std::filesystem::temp_directory_path());
+  ScratchFolder(const ScratchFolder&) = delete;
+  ScratchFolder& operator=(const ScratchFolder&) = delete;
+  ~ScratchFolder();
+
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+
+ private:
+  std::filesystem::path path_;
+};
 
 // Fills any of the three that is closed with one that fails, so that no file takes its number.
 void reserve_standard_streams();

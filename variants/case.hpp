@@ -1,6 +1,7 @@
 // One variant with one value on each of its axes.
 #pragma once
 
+#include <memory>
 #include <set>
 #include <string>
 
@@ -11,6 +12,7 @@
 namespace mandelbench {
 
 struct Variant;
+struct Findings;
 
 // As it would be typed after a flag.
 std::string to_text(const Value& value);
@@ -31,6 +33,7 @@ struct Case {
   int supersample = 1;              // in `render` and `explore`
   Values params;                    // the values on the variant's axes, as they go into a record
   std::set<std::string> automatic;  // the parameters whose values this machine chose
+  std::shared_ptr<const Findings> findings;  // about a user's kernel, once it has been examined
 
   // The value on an integer axis.
   [[nodiscard]] std::int64_t integer(const std::string& axis) const {

@@ -98,6 +98,12 @@ class GpuRunner final : public Runner {
 
 }  // namespace
 
+std::unique_ptr<Runner> gpu_runner(const RunnerRequest& request,
+                                   std::shared_ptr<gpu::Device> device,
+                                   const gpu::Program& program) {
+  return std::make_unique<GpuRunner>(request, std::move(device), program);
+}
+
 Variant on_backend(Variant variant, const gpu::Backend& backend, const gpu::Program& program) {
   variant.axes.emplace_back("device");
   variant.backend = backend.name;

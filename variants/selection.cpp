@@ -97,6 +97,7 @@ class Expansion {
         return {rung.params.at(axis.name)};
     }
     const std::string& usual = item.variant->axis(axis.name)->usual;
+    if (usual == "unset") return {};
     if (!usual.empty()) return {axis.parse(usual)};
     if (axis.fallback) return {axis.parse(axis.fallback(item))};
     return axis.read ? std::vector{axis.read(item)} : std::vector<Value>();

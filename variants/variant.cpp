@@ -6,6 +6,7 @@
 #include "fractal/decimal.hpp"
 #include "support/limits.hpp"
 #include "variants/axes/shortcut_names.hpp"
+#include "variants/users_kernel.hpp"
 
 namespace mandelbench {
 
@@ -88,6 +89,7 @@ std::string why_skipped(const Case& item, Devices& devices) {
     return "this CPU has no " + to_text(isa->second);
   }
   std::string reason = unsupported_reason(item);
+  if (reason.empty() && item.findings) reason = item.findings->facts.value("skipped", "");
   const std::optional<gpu::Backend>& backend = item.variant->other_backend;
   if (reason.empty() && backend) return why_not_on(*backend, item, devices);
   if (reason.empty() && item.variant->uses_gpu()) return devices.why_missing(item.device);

@@ -12,7 +12,7 @@ namespace mandelbench {
 // An axis that a variant has: a built-in one by its name, or a declaration of its own.
 struct AxisUse {
   std::string name;
-  std::string usual;  // this variant's default, or empty if it is the axis's
+  std::string usual;  // this variant's default, or empty if it is the axis's, or "unset" for none
   std::shared_ptr<const Axis> declaration;
 
   AxisUse(const char* name, const char* default_value = "") : name(name), usual(default_value) {}
@@ -53,6 +53,8 @@ struct Role {
 // Why a variant cannot run a case. Empty if it can.
 using CaseCheck = std::function<std::string(const Case&)>;
 
+struct UsersKernel;
+
 struct Variant {
   std::string name;
   std::string summary;
@@ -76,6 +78,7 @@ struct Variant {
   std::map<std::string, std::string> tuning = {};
   std::optional<gpu::Backend> other_backend = std::nullopt;  // filled in by `on_backend`
   std::vector<const gpu::KernelSpec*> kernels = {};
+  std::shared_ptr<const UsersKernel> users_kernel = nullptr;
 
   [[nodiscard]] const AxisUse* axis(std::string_view axis_name) const;
   [[nodiscard]] bool uses_gpu() const { return device_kind == DeviceKind::gpu; }
@@ -93,6 +96,11 @@ Variant on_backend(Variant variant, const gpu::Backend& backend, const gpu::Prog
 
 // For a CPU variant whose `prepare` needs more of the request than `on_cpu` passes on.
 std::unique_ptr<Runner> cpu_runner(const Case& item, cpu::Kernel kernel);
+
+// The same for a device variant whose program depends on the case.
+std::unique_ptr<Runner> gpu_runner(const RunnerRequest& request,
+                                   std::shared_ptr<gpu::Device> device,
+                                   const gpu::Program& program);
 
 // Why the variant cannot run this case on any machine, or nothing.
 std::string unsupported_reason(const Case& item);

@@ -22,18 +22,6 @@ std::string local_python() {
 
 }  // namespace
 
-ScratchFolder::ScratchFolder() {
-  std::string name = std::filesystem::temp_directory_path() / "mandelbench-XXXXXX";
-  if (mkdtemp(name.data()) == nullptr)
-    throw std::system_error(errno, std::generic_category(), name);
-  path_ = name;
-}
-
-ScratchFolder::~ScratchFolder() {
-  std::error_code ignored;
-  remove_all(path_, ignored);
-}
-
 std::string find_python() {
   const char* chosen = std::getenv("MANDELBENCH_PYTHON");
   // The first python3 on the path is often a version manager's, without the system's packages.

@@ -5,21 +5,9 @@
 #include <filesystem>
 #include <string>
 #include <vector>
+#include "support/process.hpp"
 
 namespace mandelbench::cli {
-
-class ScratchFolder {
- public:
-  ScratchFolder();
-  ScratchFolder(const ScratchFolder&) = delete;
-  ScratchFolder& operator=(const ScratchFolder&) = delete;
-  ~ScratchFolder();
-
-  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
-
- private:
-  std::filesystem::path path_;
-};
 
 // A Python that has matplotlib. Throws if there is none.
 std::string find_python();

@@ -10,6 +10,7 @@
 #include "harness/results/record.hpp"
 #include "harness/results/statistics.hpp"
 #include "support/text.hpp"
+#include "variants/users_kernel.hpp"
 
 namespace mandelbench::cli {
 namespace {
@@ -138,8 +139,7 @@ struct Settings {
     std::string flags;
     for (const std::string& name : varying) {
       if (name == "on" || name == "build" || !of_row[row].contains(name)) continue;
-      flags += fmt::format(" --{} {}", name == "N" ? "iterations" : shell_word(name),
-                           shell_word(plain_text(of_row[row][name])));
+      flags += flag_text(name == "N" ? "iterations" : name, plain_text(of_row[row][name]));
     }
     return flags;
   }

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "cli/sweep/source_arguments.hpp"
 #include "support/input_error.hpp"
 
 namespace mandelbench::cli {
@@ -26,14 +27,27 @@ Method method_from(const Arguments& arguments, std::initializer_list<const char*
 
 Sweep sweep_from(const Arguments& arguments, const Catalog& catalog, const Study& study,
                  const Method& method, const std::vector<std::string>& default_variants) {
-  Sweep sweep =
-      plan_sweep(catalog, with_includes(study), arguments.selection(), method, default_variants);
+  Selection flags = arguments.selection();
+  std::vector<Study> studies = with_includes(study);
+  // A user's kernel runs beside whichever variants are named.
+  const auto add_users = [&](std::vector<std::string>& names) {
+    if (arguments.examiner && !names.empty() && std::ranges::count(names, catalog.back().name) == 0)
+      names.push_back(catalog.back().name);
+  };
+  add_users(flags.variants);
+  for (Study& each : studies) {
+    for (Selection& selection : each.sweeps) add_users(selection.variants);
+  }
+  Sweep sweep = plan_sweep(catalog, studies, flags, method, default_variants);
   std::set<const Variant*> variants;
   for (const PlannedCase& planned : sweep.cases) variants.insert(planned.item.variant);
   for (const Variant* variant : variants) {
     if (variant->other_backend) variant->other_backend->prepare_process();
   }
+  if (arguments.examiner && !arguments.has("dry-run"))
+    examine_users_cases(sweep, arguments, arguments.has("gpu"));
   for (const std::string& axis : sweep.unused_axes) {
+    if (arguments.examiner && axis == "precision") continue;
     fmt::print(stderr, "warning: {} makes no difference to any of these cases\n", axis);
   }
   return sweep;

@@ -17,25 +17,26 @@ Instructions instructions_from(const Json& json) {
 
 KernelStats::KernelStats() : json_(Json::parse(resource_text("kernel-stats.json"))) {}
 
+const Json& KernelStats::of(const gpu::Kernel& kernel) const {
+  return kernel.host_entry == nullptr ? users_ : json_["kernels"].at(kernel.name());
+}
+
 bool KernelStats::knows(const gpu::Kernel& kernel) const {
-  const Json& kernels = json_["kernels"];
-  return kernels.contains(kernel.name()) && !kernels[kernel.name()]["loops"].empty();
+  return json_["kernels"].contains(kernel.name()) && !of(kernel)["loops"].empty();
 }
 
 bool KernelStats::knows(const GpuSpec& gpu) const {
   return json_["occupancy"].contains(gpu.compute_capability);
 }
 
-int KernelStats::registers(const gpu::Kernel& kernel) const {
-  return json_["kernels"].at(kernel.name()).at("registers");
-}
+int KernelStats::registers(const gpu::Kernel& kernel) const { return of(kernel).at("registers"); }
 
 Instructions KernelStats::step(const gpu::Kernel& kernel, int loop) const {
-  return instructions_from(json_["kernels"].at(kernel.name()).at("loops").at(std::to_string(loop)));
+  return instructions_from(of(kernel).at("loops").at(std::to_string(loop)));
 }
 
 Instructions KernelStats::setup(const gpu::Kernel& kernel) const {
-  return instructions_from(json_["kernels"].at(kernel.name()).at("setup"));
+  return instructions_from(of(kernel).at("setup"));
 }
 
 Residency KernelStats::residency(const GpuSpec& gpu, int registers, int block_threads) const {

@@ -32,8 +32,14 @@ class KernelStats {
   // The compiler and the architecture that the counts are from.
   [[nodiscard]] std::string origin() const;
 
+  // The counts for a kernel that has no code in this program.
+  void set_users(Json counts) { users_ = std::move(counts); }
+
  private:
+  [[nodiscard]] const Json& of(const gpu::Kernel& kernel) const;
+
   Json json_;
+  Json users_;
 };
 
 }  // namespace mandelbench

@@ -9,6 +9,7 @@
 #include "harness/model/constants.hpp"
 #include "harness/model/schedule.hpp"
 #include "harness/results/record.hpp"
+#include "variants/users_kernel.hpp"
 
 namespace mandelbench {
 namespace {
@@ -64,6 +65,7 @@ std::string Model::why_not_modelled(const Case& item) const {
   if (const gpu::KernelSpec* kernel = chosen_kernel(item); kernel && kernel->plan == nullptr)
     return "the kernel " + kernel->name + " has no plan for the model";
   if (!can_model(item)) return "the model takes pictures of one launch, up to 2^30 pixels";
+  if (item.findings) return item.findings->facts.value("why_not_modelled", "");
   if (stats_.knows(item.variant->program->plan(item.job, item.gpu).kernel)) return "";
   return "this build has no instruction counts for the kernel; they need nvcc";
 }
@@ -141,7 +143,8 @@ Json Model::prediction(const Case& item, const WarpWork& launch, const GpuSpec& 
               {"end_to_end_s", kernel_s + copy_s},
               {"generation", gpu.generation},
               {"warp_efficiency", launch.efficiency()},
-              {"kernel", plan.kernel.short_name()},
+              {"kernel",
+               item.findings ? item.findings->facts.value("kernel", "") : plan.kernel.short_name()},
               {"occupancy", static_cast<double>(resident_warps) / gpu.max_warps_per_sm},
               {"tail_share", 1 - balanced / total},
               {"registers", registers},
@@ -175,16 +178,28 @@ double Model::band_s(const Case& item, const GpuSpec& gpu, Rows rows) {
   return prediction(band, warp_work(band, work, nullptr, capacity(item, gpu)), gpu)["median_s"];
 }
 
+void Model::adopt_users_kernel(Case& item) {
+  const Json& facts = item.findings->facts;
+  const Json& mapping = facts["mapping"];
+  stats_.set_users(facts["loop"]);
+  item.gpu = {mapping["indexing"], mapping["block"], mapping["block_width"], mapping["unroll"],
+              mapping["unroll_order"]};
+  item.job.shortcuts.bulbs = facts.value("skips_inside", false);
+}
+
 std::vector<Json> Model::predict(const PlannedCase& planned, const std::vector<GpuSpec>& gpus) {
-  const Case& item = planned.item;
-  const std::string reason = why_not_modelled(item);
+  Case item = planned.item;
+  const std::string fault = item.findings ? item.findings->fault() : "";
+  const std::string reason = fault.empty() ? why_not_modelled(item) : fault;
   std::vector<Json> records;
   records.reserve(gpus.size());
   for (const GpuSpec& gpu : gpus) records.push_back(new_record(planned, gpu.name, "modelled"));
   if (!reason.empty()) {
-    for (Json& record : records) record = without_time(record, "skipped", reason);
+    for (Json& record : records)
+      record = without_time(record, fault.empty() ? "skipped" : "wrong", reason);
     return records;
   }
+  if (item.findings) adopt_users_kernel(item);
   const PixelWork& work = work_of(item);
   const gpu::WarpPlan plan = item.variant->program->plan(item.job, item.gpu);
   std::optional<WarpWork> launch;

@@ -26,6 +26,8 @@ class Model {
   [[nodiscard]] std::string origin() const { return stats_.origin(); }
 
  private:
+  // Takes its loop, and gives the case the launch that the kernel was seen to have.
+  void adopt_users_kernel(Case& item);
   const PixelWork& work_of(const Case& item);
   [[nodiscard]] Json prediction(const Case& item, const WarpWork& launch, const GpuSpec& gpu) const;
 

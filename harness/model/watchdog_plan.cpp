@@ -5,7 +5,7 @@
 namespace mandelbench {
 
 std::unique_ptr<WatchdogPlan> WatchdogPlan::of(const Case& item, Devices& devices) {
-  if (!item.variant->uses_gpu() || item.device == kHostDevice) return nullptr;
+  if (!item.variant->uses_gpu() || item.device == kHostDevice || item.findings) return nullptr;
   const gpu::DeviceInfo& device = devices.gpus().gpus.at(item.device);
   if (!device.watchdog) return nullptr;
   const Model model;

@@ -10,6 +10,7 @@
 
 #include "harness/verify/verifier.hpp"
 #include "support/guard_bytes.hpp"
+#include "variants/users_kernel.hpp"
 
 namespace mandelbench {
 namespace {
@@ -17,11 +18,11 @@ namespace {
 constexpr std::size_t kPage = 4096;  // pinning works on whole pages
 constexpr std::size_t kPieceBytes = std::size_t{64} << 10;
 
-std::size_t picture_bytes(const Job& job) { return job.row_bytes() * job.view.height; }
+std::size_t picture_bytes(const Case& item) { return row_bytes_of(item) * item.job.view.height; }
 
 std::shared_ptr<std::byte> allocate_picture(const Case& item, std::size_t guard_bytes) {
   const auto memory = static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
-  const std::size_t bytes = (picture_bytes(item.job) / kPage + 1) * kPage + 2 * guard_bytes;
+  const std::size_t bytes = (picture_bytes(item) / kPage + 1) * kPage + 2 * guard_bytes;
   void* buffer = trial_bytes(item) < memory ? std::aligned_alloc(kPage, bytes) : nullptr;
   if (buffer == nullptr) {
     throw std::runtime_error(fmt::format(
@@ -42,13 +43,15 @@ std::uint64_t trial_bytes(const Case& item) {
 
 CheckedRunner::CheckedRunner(const PreparedCase& prepared, Devices& devices)
     : job_(prepared.item.job),
+      row_bytes_(row_bytes_of(prepared.item)),
+      known_fault_(prepared.item.findings ? prepared.item.findings->fault() : ""),
       runner_(prepared.runner(devices, job_.view.height)),
-      guard_bytes_(guard_size(job_.row_bytes(), kPage)),
+      guard_bytes_(guard_size(row_bytes_, kPage)),
       memory_(allocate_picture(prepared.item, guard_bytes_)),
-      picture_(memory_.get() + guard_bytes_, picture_bytes(job_)),
+      picture_(memory_.get() + guard_bytes_, picture_bytes(prepared.item)),
       pinned_(runner_->pin(picture_.data(), picture_.size())),
       team_(prepared.item.cpu.threads),
-      piece_bytes_((kPieceBytes / job_.row_bytes() + 1) * job_.row_bytes()),
+      piece_bytes_((kPieceBytes / row_bytes_ + 1) * row_bytes_),
       hashes_((picture_.size() + piece_bytes_ - 1) / piece_bytes_) {
   runner_->poison(kPoison);
 }
@@ -65,6 +68,7 @@ void CheckedRunner::for_each_piece(
 }
 
 void CheckedRunner::poisoned_and_checked(const std::function<void()>& calls) {
+  if (!known_fault_.empty()) throw WrongOutput(known_fault_);
   ++calls_;
   const auto call = [&] {
     for_each_piece([](std::size_t, std::span<std::byte> piece) {
@@ -121,7 +125,7 @@ void CheckedRunner::check_picture() {
         fmt::format("call {} wrote nothing, though the first call was right", calls_));
   }
   const std::size_t piece = std::ranges::mismatch(hashes_, first_hashes_).in1 - hashes_.begin();
-  const std::size_t rows = piece_bytes_ / job_.row_bytes();
+  const std::size_t rows = piece_bytes_ / row_bytes_;
   throw WrongOutput(
       fmt::format("call {} differs from the verified picture, first within rows {} to {}", calls_,
                   piece * rows, std::min<std::size_t>((piece + 1) * rows, job_.view.height) - 1));

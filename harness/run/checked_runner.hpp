@@ -37,6 +37,8 @@ class CheckedRunner {
   void check_picture();
 
   const Job& job_;
+  std::size_t row_bytes_;
+  std::string known_fault_;  // of a user's kernel, which is then not run again
   std::unique_ptr<Runner> runner_;
   std::size_t guard_bytes_;
   std::shared_ptr<std::byte> memory_;

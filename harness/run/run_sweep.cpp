@@ -87,8 +87,9 @@ class SweepRun {
       threads = std::max(threads, task.planned->item.cpu.threads);
     }
     if (options_.timed) {
-      fmt::print(stderr, "{} of {} cases to run: about {}\n", tasks.size(), sweep_.cases.size(),
-                 duration_text(total_s));
+      if (!options_.quiet)
+        fmt::print(stderr, "{} of {} cases to run: about {}\n", tasks.size(), sweep_.cases.size(),
+                   duration_text(total_s));
       file_.warn(machine_warnings(file_.results.context, threads));
       file_.warn(resolution_warnings(tasks));
     }

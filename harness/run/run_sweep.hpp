@@ -18,6 +18,7 @@ struct SweepOptions {
   std::string label;
   std::string command;
   bool retry = false;  // with `resume`: the cases that failed or timed out run again
+  bool quiet = false;  // with no estimate of its time
 };
 
 // The records are in the order of the plan. After an interruption some are missing.

@@ -13,6 +13,7 @@
 #include "harness/run/timing/energy.hpp"
 #include "harness/run/timing/pause_watch.hpp"
 #include "support/stopwatch.hpp"
+#include "variants/users_kernel.hpp"
 
 namespace mandelbench {
 namespace {
@@ -167,7 +168,7 @@ Json Trial::record() const {
                    {"clock_mhz", median(clocks_mhz_)},
                    {"retaken_samples", retaken_}});
   if (energy_j_) record["energy_j"] = *energy_j_;
-  if (can_model(planned_.item)) {
+  if (can_model(planned_.item) && !planned_.item.findings) {
     // As if each block had an SM of its own, which gives a kernel the grid that it really had.
     const gpu::Capacity capacity{record.value("grid_blocks", 1U), 1};
     record["warp_efficiency"] =
@@ -203,7 +204,9 @@ void Trial::add_times(Json& record) const {
                  {"iterations_per_s", iterations / median_s},
                  {"ceiling_samples_per_s", ceilings_per_s_},
                  {"ceiling_per_s", median(ceilings_per_s_)}});
-  if (has_ceiling_share(job)) record["ceiling_share"] = median(shares);
+  const bool skips =
+      planned_.item.findings && planned_.item.findings->facts.value("skips_inside", false);
+  if (has_ceiling_share(job) && !skips) record["ceiling_share"] = median(shares);
   if (!copies_s.empty()) {
     record["copy_s"] = median(copies_s);
     record["end_to_end_s"] = median(walls_s);

@@ -9,7 +9,9 @@
 
 #include "cpu/threads.hpp"
 #include "harness/results/record.hpp"
+#include "harness/verify/foreign_verdict.hpp"
 #include "harness/verify/second_opinion.hpp"
+#include "variants/users_kernel.hpp"
 
 namespace mandelbench {
 namespace {
@@ -95,7 +97,11 @@ Verdict Verifier::check(const PlannedCase& planned, const PreparedCase& prepared
   const Job& job = prepared.item.job;
   Check check{planned, prepared, job, image, PixelMatcher(job.paint), {}};
   check.verdict.fields["iterations"] = total_iterations(prepared);
-  prepared.deep ? check_deep(check) : check_direct(check);
+  if (prepared.item.findings) {
+    check_users(check);
+  } else {
+    prepared.deep ? check_deep(check) : check_direct(check);
+  }
   return check.verdict;
 }
 
@@ -136,6 +142,19 @@ void Verifier::check_direct(Check& check) {
   if (!shaded || wrong.size() * kPixelsPerShadingError > total)
     check.refuse(wrong, "differ from the reference");
   if (check.planned.accuracy && job.paint.layout == Layout::counts) compare_with_mpfr(check);
+}
+
+void Verifier::check_users(Check& check) {
+  const Case& item = check.prepared.item;
+  const UsersKernel& kernel = *item.variant->users_kernel;
+  const ForeignPicture picture{view_for_call(item, item.job.view),
+                               item.findings->pixel_bytes(),
+                               {check.image, row_bytes_of(item) * item.job.view.height},
+                               kernel.takes("N") || kernel.limit_given};
+  const ForeignVerdict verdict = judge_foreign(
+      picture, convention_from_json(item.findings->facts["convention"]), kernel.precision);
+  check.tally(verdict.checked_pixels, verdict.fault.empty() ? 0 : verdict.wrong_pixels);
+  check.verdict.fault = verdict.fault;
 }
 
 void Verifier::check_deep(Check& check) {

@@ -29,6 +29,7 @@ class Verifier {
 
   void check_direct(Check& check);
   void check_deep(Check& check);
+  static void check_users(Check& check);
   void compare_with_mpfr(Check& check);
   std::vector<std::uint64_t> differences_from_exact(const Check& check);
   std::uint64_t total_iterations(const PreparedCase& prepared);

@@ -1,6 +1,7 @@
 // The narrow interface between the kernels and what runs them: CUDA's runtime or the host executor.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -22,6 +23,7 @@ struct Kernel {
   bool syncs_warps;
   bool syncs_block = false;
   bool is_function = false;
+  bool threads_may_leave = false;  // before a barrier or an exchange, as they may on a GPU
 
   // As the build's kernel-stats.json has it, and without its namespaces.
   [[nodiscard]] std::string name() const;
@@ -124,6 +126,9 @@ class Device {
   [[nodiscard]] virtual Timing timing() const { return Timing::events; }
   // From now on, launches nothing of its own to time a kernel with.
   virtual void stop_holding() {}
+
+  // Work that someone else's code puts on this device, to be timed like a launch.
+  virtual void run_foreign(const std::function<void()>& work, bool /*may_wait*/) { work(); }
 
   // Threads that share the device hold this while they use it, since it has only one timer.
   [[nodiscard]] std::mutex& mutex() const { return *mutex_; }

@@ -26,15 +26,17 @@ DeviceRun::DeviceRun(std::shared_ptr<Device> device, const Program& program, Job
       program_(program),
       job_(std::move(job)),
       settings_(settings),
-      params_(std::move(params)) {
+      params_(std::move(params)),
+      row_bytes_(program.draw_whole ? program.pixel_bytes * job_.view.width : job_.row_bytes()) {
   const std::scoped_lock lock(device_->mutex());
   if (device_->info().watchdog) plan_bands(try_anyway, deep != nullptr);
   // The layers depend on the direction of z, which a mirror image reverses.
   if (detail_of(job_.fitted_paint()) != Detail::sample) mirror_ = find_mirror(job_);
   upload_tables(deep);
   band_rows_ = rows_that_fit(max_rows);
-  pixels_ = {*device_, band_rows_ * job_.row_bytes(),
-             guard_size(job_.row_bytes(), GuardedBuffer::kAlignment)};
+  if (program_.draw_whole && band_rows_ < job_.view.height)
+    throw Unsupported("the picture does not fit the device");
+  pixels_ = {*device_, band_rows_ * row_bytes_, guard_size(row_bytes_, GuardedBuffer::kAlignment)};
   scratch_ = {*device_, scratch_bytes(band_rows_),
               guard_size(scratch_bytes(1), GuardedBuffer::kAlignment)};
 }
@@ -47,6 +49,7 @@ void DeviceRun::plan_bands(bool try_anyway, bool perturbation) {
           : std::max<int>(gpu.max_warps_per_sm / parts_of(settings_.block, kWarpSize), 1);
   std::uint32_t min_rows =
       wave_rows(std::uint64_t{1} * blocks_per_sm * gpu.sms, job_.view, settings_);
+  if (program_.draw_whole) min_rows = job_.view.height;
   const double row_s = worst_row_s(gpu, job_, settings_, perturbation);
   const double wave_s =
       std::max(min_rows * row_s, worst_thread_s(gpu, job_, settings_, perturbation));
@@ -124,8 +127,8 @@ std::size_t DeviceRun::scratch_bytes(std::uint32_t rows) const {
 void DeviceRun::poison_band(std::uint32_t rows) {
   // A fill may return before it is done. The timer waits for it.
   device_->start_timer();
-  device_->fill(pixels_.get(), *poison_, rows * job_.row_bytes());
-  pixels_.set_guards(rows * job_.row_bytes(), *poison_);
+  device_->fill(pixels_.get(), *poison_, rows * row_bytes_);
+  pixels_.set_guards(rows * row_bytes_, *poison_);
   scratch_.set_guards(scratch_bytes(band_rows_), *poison_);
   device_->stop_timer_s();
 }
@@ -137,7 +140,7 @@ void DeviceRun::check_guards() {
 
 std::uint32_t DeviceRun::rows_that_fit(std::uint32_t max_rows) const {
   const std::uint64_t width = job_.view.width;
-  const std::uint64_t row_bytes = job_.row_bytes() + program_.scratch_bytes_per_pixel * width;
+  const std::uint64_t row_bytes = row_bytes_ + program_.scratch_bytes_per_pixel * width;
   std::uint64_t rows = std::min({std::uint64_t{max_rows}, kMaxPixelsPerLaunch / width,
                                  device_->free_bytes() / 8 * 7 / row_bytes});
   if (settings_.indexing == Indexing::planar) {
@@ -149,6 +152,7 @@ std::uint32_t DeviceRun::rows_that_fit(std::uint32_t max_rows) const {
 
 double DeviceRun::launch_on(Rows rows, std::byte* pixels) {
   if (rows.count == 0) return 0;
+  if (program_.draw_whole) return timed([&] { program_.draw_whole(pixels); });
   return timed([&] {
     program_.launch({*device_, job_, settings_, rows, re_, im_, deep_, pixels, scratch_.get(),
                      launched_, &params_, colors_});
@@ -161,10 +165,9 @@ double DeviceRun::draw_band(Rows band) {
   const std::uint32_t above = mirror.copies.first - band.first;
   const std::uint32_t through = above + mirror.copies.count;
   double seconds = launch_on({band.first, above}, pixels_.get());
-  seconds += launch_on({band.first + through, band.count - through},
-                       pixels_.get() + through * job_.row_bytes());
-  return seconds +
-         timed([&] { launch_mirror(*device_, mirror, band, job_.row_bytes(), pixels_.get()); });
+  seconds +=
+      launch_on({band.first + through, band.count - through}, pixels_.get() + through * row_bytes_);
+  return seconds + timed([&] { launch_mirror(*device_, mirror, band, row_bytes_, pixels_.get()); });
 }
 
 DeviceTimes DeviceRun::compute(Rows rows, void* pixels) {
@@ -176,7 +179,7 @@ DeviceTimes DeviceRun::compute(Rows rows, void* pixels) {
     const Rows fitting{rows.first + done, std::min(band_rows_, rows.count - done)};
     const Rows band{fitting.first, next_band(fitting)};
     cut_for_watchdog_ = cut_for_watchdog_ || band.count < fitting.count;
-    const std::size_t bytes = band.count * job_.row_bytes();
+    const std::size_t bytes = band.count * row_bytes_;
     const Stopwatch poisoning;
     if (poison_) poison_band(band.count);
     times.checks_s += poisoning.seconds();
@@ -190,8 +193,7 @@ DeviceTimes DeviceRun::compute(Rows rows, void* pixels) {
 
     if (pixels != nullptr) {
       device_->start_timer();
-      device_->download(static_cast<std::byte*>(pixels) + done * job_.row_bytes(), pixels_.get(),
-                        bytes);
+      device_->download(static_cast<std::byte*>(pixels) + done * row_bytes_, pixels_.get(), bytes);
       times.copy_s += device_->stop_timer_s();
     }
     const Stopwatch checking;

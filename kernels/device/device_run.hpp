@@ -68,6 +68,7 @@ class DeviceRun {
   Job job_;
   Settings settings_;
   Values params_;
+  std::size_t row_bytes_;
   std::vector<std::shared_ptr<void>> tables_;
   const void* re_ = nullptr;
   const void* im_ = nullptr;

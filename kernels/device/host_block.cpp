@@ -69,7 +69,7 @@ void HostBlock::run(const Kernel& kernel, const void* body, std::span<Thread> th
     if (waiting == 0) return;
     if (!kernel.syncs_block)
       throw DeviceError("the kernel uses __syncthreads without declaring Sync::block", false);
-    if (waiting != threads.size()) {
+    if (waiting != threads.size() && !kernel.threads_may_leave) {
       throw DeviceError("only " + std::to_string(waiting) + " of " +
                             std::to_string(threads.size()) + " threads reached __syncthreads",
                         false);
@@ -80,15 +80,19 @@ void HostBlock::run(const Kernel& kernel, const void* body, std::span<Thread> th
 // Until each of its lanes has finished or waits at the barrier.
 void HostBlock::run_warp(std::size_t first) {
   const std::size_t end = std::min(first + kWarpSize, threads_.size());
-  for (;;) {
-    for (std::size_t i = first; i < end; ++i) resume(i);
+  for (State ready = State::at_barrier;; ready = State::at_exchange) {
+    for (std::size_t i = first; i < end; ++i) {
+      if (fibers_[i].state == State::runnable || fibers_[i].state == ready) resume(i);
+    }
     const std::size_t waiting = count(State::at_exchange, first, end);
     if (waiting == 0) return;
-    if (waiting != kWarpSize)
+    if (waiting != kWarpSize && !kernel_->threads_may_leave)
       throw DeviceError("only " + std::to_string(waiting) + " of 32 lanes reached a warp primitive",
                         false);
-    for (std::size_t lane = 0; lane < kWarpSize; ++lane)
-      exchanged_[lane] = fibers_[first + lane].offered;
+    exchanged_ = {};
+    for (std::size_t i = first; i < end; ++i) {
+      if (fibers_[i].state == State::at_exchange) exchanged_[i - first] = fibers_[i].offered;
+    }
   }
 }
 

@@ -132,6 +132,10 @@ struct Program {
   // In place of `launch_bare_steps`, for another back end.
   double (*bare_steps)(Device& device, const Job& job, std::uint32_t steps,
                        void* scratch) = nullptr;
+  // In place of `launch`, for a user's kernel: it draws only whole pictures, with pixels of its
+  // own.
+  std::function<void(void* pixels)> draw_whole = nullptr;
+  std::size_t pixel_bytes = 0;
 };
 
 namespace host_side {

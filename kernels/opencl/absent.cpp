@@ -14,4 +14,10 @@ gpu::Backend backend() {
 
 gpu::Program program() { return {.launch = nullptr}; }
 
+std::function<void(MbCall&)> users_kernel(gpu::Device& /*device*/, const std::string& /*text*/,
+                                          const std::vector<std::filesystem::path>& /*includes*/,
+                                          bool /*wide*/) {
+  return nullptr;
+}
+
 }  // namespace mandelbench::opencl

@@ -121,13 +121,16 @@ static void build(const cl::Program& program, const cl::Device& device,
                          false);
 }
 
+cl::Kernel Device::built(const std::string& text, const char* name, const std::string& options) {
+  const cl::Program program(context_, text);
+  build(program, device_, options);
+  return {program, name};
+}
+
 cl::Kernel& Device::kernel(const char* name, const std::string& options) {
   const std::string key = name + options;
-  if (kernels_.contains(key)) return kernels_[key];
-  const cl::Program program(context_, kSource);
-  build(program, device_, options);
-  const cl::Kernel built(program, name);
-  return kernels_[key] = built;
+  if (!kernels_.contains(key)) kernels_.emplace(key, built(kSource, name, options));
+  return kernels_[key];
 }
 
 std::size_t Device::max_block_of(const cl::Kernel& kernel) const {

@@ -23,6 +23,12 @@ auto checked(const Work& work) {
   }
 }
 
+template <class... Arguments>
+void set_arguments(cl::Kernel& kernel, const Arguments&... arguments) {
+  cl_uint index = 0;
+  (kernel.setArg(index++, arguments), ...);
+}
+
 class Device final : public gpu::Device {
  public:
   // Where an address from `allocate` lies.
@@ -49,6 +55,7 @@ class Device final : public gpu::Device {
   [[nodiscard]] gpu::Timing timing() const override { return timing_; }
 
   [[nodiscard]] Place place_of(const void* address) const;
+  cl::Kernel built(const std::string& text, const char* name, const std::string& options);
   // From escape.cl, built once for each set of options.
   cl::Kernel& kernel(const char* name, const std::string& options);
   [[nodiscard]] std::size_t max_block_of(const cl::Kernel& kernel) const;

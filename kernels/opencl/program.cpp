@@ -36,12 +36,6 @@ std::string build_options(const Job& job, const gpu::Settings& settings) {
   return options;
 }
 
-template <class... Arguments>
-void set_arguments(cl::Kernel& kernel, const Arguments&... arguments) {
-  cl_uint index = 0;
-  (kernel.setArg(index++, arguments), ...);
-}
-
 template <class T>
 void launch_escape(const gpu::Band& band) {
   auto& device = dynamic_cast<Device&>(band.device);

@@ -40,6 +40,9 @@ class WatchedDevice final : public gpu::Device {
   gpu::Telemetry telemetry() override { return device_->telemetry(); }
   std::optional<double> energy_j() override { return device_->energy_j(); }
   [[nodiscard]] gpu::Timing timing() const override { return device_->timing(); }
+  void run_foreign(const std::function<void()>& work, bool may_wait) override {
+    device_->run_foreign(work, may_wait);
+  }
   void stop_holding() override { device_->stop_holding(); }
 
  private:

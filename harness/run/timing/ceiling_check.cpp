@@ -13,7 +13,8 @@ void check_against_ceiling(const Case& item, Runner& runner, double steps_per_s,
   // In a debug or sanitizer build, the ceiling's vectors can be several times slower than scalars.
   static const double impossible_share = is_fit_for_timing(build_info()["build_type"]) ? 2 : 200;
   constexpr int kRetakes = 30;
-  if (!has_ceiling_share(item.job)) return;
+  // A user's kernel may have shortcuts that no axis tells of.
+  if (!has_ceiling_share(item.job) || item.findings) return;
   // A CPU variant with no `threads` axis may start threads of its own.
   const bool any_threads = !item.variant->uses_gpu() && !item.params.contains("threads");
   const double rate = steps_per_s / (any_threads ? cpu::allowed_cpus() : 1);

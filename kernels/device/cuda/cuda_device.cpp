@@ -128,6 +128,13 @@ class CudaDevice final : public Device {
     check_cuda(status, "launching the kernel");
   }
 
+  // Its runtime shares this one's context and default stream. Work that waits would meet the hold.
+  void run_foreign(const std::function<void()>& work, bool may_wait) override {
+    select();
+    timer_.before_work(!may_wait);
+    work();
+  }
+
   void start_timer() override {
     timer_.arm();
     select();

@@ -1,0 +1,21 @@
+// The flags that bring a user's source file in as a variant.
+#pragma once
+
+#include "cli/command.hpp"
+#include "harness/plan/sweep.hpp"
+
+namespace mandelbench::cli {
+
+// These go with --source, which is among them only in `with_source_flags`.
+std::vector<Flag> source_flags();
+std::vector<Flag> with_source_flags(std::vector<Flag> flags);
+
+// The catalog with that variant last. It may compile and run the kernel, to choose among guesses.
+Catalog with_users_kernel(Arguments& arguments, const std::vector<std::string>& files,
+                          const Environment& environment);
+
+// Examines the sweep's cases of that variant. With no GPU, they go to the host executor unless they
+// are to be modelled.
+void examine_users_cases(Sweep& sweep, const Arguments& arguments, bool modelled);
+
+}  // namespace mandelbench::cli

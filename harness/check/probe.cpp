@@ -1,0 +1,96 @@
+#include "harness/check/probe.hpp"
+
+#include <fmt/format.h>
+
+#include "harness/verify/verifier.hpp"
+#include "support/input_error.hpp"
+
+namespace mandelbench {
+
+Probe take_probe(source::Caller& caller, const Case& item, const View& view,
+                 std::size_t pixel_bytes) {
+  const std::size_t pixels = view.pixels();
+  const std::size_t room = pixel_bytes != 0 ? pixel_bytes : pixels < (1 << 22) ? 32 : 8;
+  // Room for a grid that has its sides the wrong way round, on a small picture.
+  const std::size_t side = std::max(view.width, view.height) + 64;
+  const std::size_t guard = std::min(side * side * room, std::size_t{16} << 20) / 256 * 256;
+  const std::size_t size = 2 * guard + pixels * room;
+  gpu::Device& device = caller.device();
+  const std::shared_ptr<void> memory = device.allocate(size);
+  caller.set_picture(view, launch_settings(item), item.cpu.threads);
+  std::vector<std::byte> runs[2];
+  for (const std::uint8_t poison : {std::uint8_t{0}, kPoison}) {
+    std::vector<std::byte>& run = runs[poison == 0 ? 0 : 1];
+    run.resize(size);
+    device.fill(memory.get(), poison, size);
+    device.start_timer();
+    caller.draw(static_cast<std::byte*>(memory.get()) + guard);
+    try {
+      device.stop_timer_s();
+    } catch (const gpu::DeviceError& error) {
+      throw source::LaunchError(error.what());
+    }
+    device.download(run.data(), memory.get(), size);
+  }
+  const auto is_written = [&](std::size_t i) {
+    return runs[0][i] != std::byte{0} || runs[1][i] != std::byte{kPoison};
+  };
+  std::size_t first = 0, end = size;
+  while (first < size && !is_written(first)) ++first;
+  while (end > first && !is_written(end - 1)) --end;
+  if (pixel_bytes == 0) {
+    const std::size_t element = caller.element_bytes();
+    const double extent = first == size ? 0 : static_cast<double>(end) - static_cast<double>(guard);
+    const double elements = extent / static_cast<double>(pixels * element);
+    if (elements > 0.12 && elements < 0.13)
+      throw InputError("it seems to pack eight pixels into a byte, which cannot be judged");
+    pixel_bytes = std::min(element * std::max<std::size_t>(std::lround(elements), 1), room);
+  }
+  const auto start = runs[0].begin() + static_cast<std::ptrdiff_t>(guard);
+  Probe probe{{start, start + static_cast<std::ptrdiff_t>(pixels * pixel_bytes)},
+              std::vector<bool>(pixels, true),
+              pixel_bytes,
+              ""};
+  for (std::size_t i = 0; i < probe.bytes.size(); ++i) {
+    if (is_written(guard + i)) probe.unwritten[i / pixel_bytes] = false;
+  }
+  if (first < guard)
+    probe.fault = fmt::format("it stores up to {} bytes before the picture", guard - first);
+  if (first < size && end > guard + probe.bytes.size())
+    probe.fault = fmt::format("it stores past the end of the picture, by up to {} bytes",
+                              end - guard - probe.bytes.size());
+  return probe;
+}
+
+std::vector<View> probe_views(const Case& item) {
+  const UsersKernel& kernel = *item.variant->users_kernel;
+  const bool squares = !kernel.takes("H") && kernel.source.language != source::Language::opencl;
+  // Neither view is symmetric, so they show which way y runs.
+  const View whole{.name = "the whole set",
+                   .center_re = "-0.63",
+                   .center_im = "0.21",
+                   .span = 3.1,
+                   .iterations = 200};
+  const View detail{.name = "the seahorse valley",
+                    .center_re = "-0.745",
+                    .center_im = "0.135",
+                    .span = 0.11,
+                    .iterations = 250};
+  std::vector<View> views;
+  for (const auto& [place, width, height] : {std::tuple{&whole, 256, 256},
+                                             {&whole, 256, 128},
+                                             {&whole, 203, 131},
+                                             {&detail, 131, 203}}) {
+    View view = kernel.takes_view() ? *place : item.job.view;
+    view.width = kernel.takes_size() ? width : item.job.view.width;
+    view.height = !kernel.takes_size() ? item.job.view.height : squares ? width : height;
+    view.iterations =
+        kernel.takes("N") && kernel.takes_view() ? place->iterations : item.job.view.iterations;
+    view.radius = item.job.view.radius;
+    if (!kernel.takes_view()) view.name = "its own view";
+    if (views.empty() || describe(view) != describe(views.back())) views.push_back(view);
+  }
+  return views;
+}
+
+}  // namespace mandelbench

@@ -1,0 +1,56 @@
+// Makes a user's call on a device, with the values that one picture gives its names.
+#pragma once
+
+#include <functional>
+
+#include "kernels/device/program.hpp"
+#include "kernels/source/call.h"
+#include "kernels/source/source.hpp"
+
+namespace mandelbench::source {
+
+// The user's launch was refused, or its kernel faulted.
+class LaunchError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+struct LaunchSeen {
+  std::string kernel;
+  gpu::LaunchShape shape;
+};
+
+class Caller {
+ public:
+  // Compiles for `device`, which is the host executor for C and C++.
+  // A block of 0 threads leaves OpenCL's groups to the driver.
+  Caller(const Source& source, std::shared_ptr<gpu::Device> device);
+
+  // Uploads the axis tables. `threads` is for OpenMP.
+  void set_picture(const View& view, const gpu::Settings& settings, int threads);
+  void draw(void* pixels);
+
+  [[nodiscard]] gpu::Device& device() const { return *device_; }
+  // Of the type that `out` was taken as, or 1.
+  [[nodiscard]] std::size_t element_bytes() const { return std::max(call_.mb_element_bytes, 1U); }
+  // On the host executor: the launches of the latest `draw`, and the only thread that is to run.
+  std::vector<LaunchSeen> launches;
+  std::optional<gpu::Thread> only_thread;
+
+ private:
+  template <class T>
+  const T* upload(const std::vector<T>& table);
+  void launch_on_host(const char* name, const unsigned* shape, MbThread thread, const void* body);
+
+  std::shared_ptr<gpu::Device> device_;
+  std::function<void(MbCall&)> entry_;
+  void (*set_threads_)(int) = nullptr;
+  bool synchronizes_ = false;
+  bool only_launches_ = false;
+  bool warm_ = false;
+  MbCall call_{};
+  std::vector<std::shared_ptr<void>> tables_;
+  std::string refusal_;
+};
+
+}  // namespace mandelbench::source

@@ -1,0 +1,197 @@
+#include "kernels/source/source_text.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cctype>
+#include <span>
+
+#include "support/text.hpp"
+
+namespace mandelbench::source {
+namespace {
+
+using Tokens = std::vector<std::string_view>;
+
+bool is_word_character(char c) {
+  return std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '_';
+}
+
+std::size_t token_end(std::string_view text, std::size_t start) {
+  const auto past = [&](std::string_view end, std::size_t from) {
+    return std::min(text.find(end, from), text.size() - std::min(end.size(), text.size())) +
+           end.size();
+  };
+  const std::string_view rest = text.substr(start);
+  if (rest.starts_with("/*")) return past("*/", start + 2);
+  if (rest.starts_with("R\"") && rest.find('(') != std::string::npos)
+    return past(fmt::format("){}\"", rest.substr(2, rest.find('(') - 2)), start);
+  std::size_t end = start + 1;
+  if (rest[0] == '#' || rest.starts_with("//")) {
+    while (end < text.size() && (text[end] != '\n' || text[end - 1] == '\\')) ++end;
+  } else if (rest[0] == '"' || rest[0] == '\'') {
+    while (end < text.size() && text[end] != rest[0] && text[end] != '\n')
+      end += text[end] == '\\' ? 2 : 1;
+    ++end;
+  } else if (is_word_character(rest[0])) {
+    const bool number = std::isdigit(static_cast<unsigned char>(rest[0])) != 0;
+    while (end < text.size() &&
+           (is_word_character(text[end]) || (number && (text[end] == '.' || text[end] == '\''))))
+      ++end;
+  }
+  return std::min(end, text.size());
+}
+
+// The bracket that pairs with the one at `at`, or the size if there is none.
+std::size_t partner(const Tokens& tokens, std::size_t at, std::string_view other,
+                    int direction = 1) {
+  int depth = 0;
+  for (std::size_t i = at; i < tokens.size(); i += direction) {
+    depth += (tokens[i] == tokens[at] ? 1 : 0) - (tokens[i] == other ? 1 : 0);
+    if (depth == 0) return i;
+  }
+  return tokens.size();
+}
+
+std::string_view between(std::string_view first, std::string_view last) {
+  return {first.data(), last.data() + last.size()};
+}
+
+std::string spaced(std::span<const std::string_view> tokens) {
+  std::string text;
+  for (const std::string_view token : tokens) text += fmt::format(" {}", token);
+  return text;
+}
+
+Parameter parameter_from(const std::string& text) {
+  const Tokens tokens = tokens_of(text);
+  auto name = std::ranges::find_if(
+      tokens, [](std::string_view token) { return token == "=" || token == "["; });
+  const bool is_array = name != tokens.end() && *name == "[";
+  if (name == tokens.begin()) return {};
+  --name;
+  return {spaced({tokens.begin(), name}), std::string(*name),
+          is_array || std::ranges::count(tokens, "*") != 0};
+}
+
+bool is_three(const Tokens& tokens, std::size_t at, std::string_view token) {
+  return at + 3 < tokens.size() && tokens[at] == token && tokens[at + 1] == token &&
+         tokens[at + 2] == token;
+}
+
+struct Edit {
+  std::size_t first, last;  // tokens
+  std::string text;
+};
+
+// `at` is the first <.
+Edit launch_as_call(const Tokens& tokens, std::size_t at) {
+  std::size_t name = tokens[at - 1] == ">" ? partner(tokens, at - 1, "<", -1) - 1 : at - 1;
+  std::size_t first = name;
+  while (first >= 3 && tokens[first - 1] == ":" && tokens[first - 2] == ":") first -= 3;
+  std::size_t end = at + 3;
+  while (end < tokens.size() && !(is_three(tokens, end, ">") && tokens[end + 3] == "(")) ++end;
+  const std::size_t last = end < tokens.size() ? partner(tokens, end + 3, ")") : end;
+  if (last >= tokens.size()) return {at, at, "<"};
+  return {
+      first, last,
+      fmt::format("mb_launch(\"{}\", MbShape({}), [&] {{ {}{}; }})", tokens[name],
+                  between(tokens[at + 3], tokens[end - 1]), between(tokens[first], tokens[at - 1]),
+                  between(tokens[end + 3], tokens[last]))};
+}
+
+// A block runs on one thread of the host.
+Edit shared_memory(const Tokens& tokens, std::size_t at) {
+  if (tokens[at - 1] != "extern") return {at, at, "thread_local"};
+  const std::size_t open =
+      std::find(tokens.begin() + static_cast<std::ptrdiff_t>(at), tokens.end(), "[") -
+      tokens.begin();
+  if (open + 1 >= tokens.size() || open < at + 3) return {at, at, ""};
+  return {at - 1, open + 1,
+          fmt::format("auto* {} = ({}*)mb_dynamic_shared", tokens[open - 1],
+                      between(tokens[at + 1], tokens[open - 2]))};
+}
+
+}  // namespace
+
+Tokens tokens_of(std::string_view text) {
+  Tokens tokens;
+  for (std::size_t at = 0; (at = text.find_first_not_of(" \t\r\n\f\\", at)) != std::string::npos;) {
+    const std::string_view token = text.substr(at, token_end(text, at) - at);
+    if (token[0] != '#' && !token.starts_with("//") && !token.starts_with("/*"))
+      tokens.push_back(token);
+    at += token.size();
+  }
+  return tokens;
+}
+
+bool mentions(std::string_view text, std::string_view word) {
+  return (spaced(tokens_of(text)) + " ").find(spaced(tokens_of(word)) + " ") != std::string::npos;
+}
+
+std::vector<std::string> split_outside_brackets(std::string_view text) {
+  // < is a bracket only where a > follows, so that 1<<4 is a value.
+  const bool angles = std::ranges::count(text, '<') == std::ranges::count(text, '>');
+  std::vector<std::string> parts(1);
+  int depth = 0;
+  for (const char c : text) {
+    if (c == '(' || c == '[' || c == '{' || (angles && c == '<')) ++depth;
+    if (c == ')' || c == ']' || c == '}' || (angles && c == '>')) --depth;
+    c == ',' && depth == 0 ? void(parts.emplace_back()) : parts.back().push_back(c);
+  }
+  for (std::string& part : parts) part = std::string(trimmed(part));
+  return parts;
+}
+
+std::vector<Definition> definitions_in(std::string_view text) {
+  const Tokens tokens = tokens_of(text);
+  std::vector<Definition> found;
+  for (std::size_t start = 0, i = 1; i < tokens.size(); ++i) {
+    if (tokens[i] == ";" || tokens[i] == "}" || (tokens[i] == "{" && tokens[i - 1] == "\"C\"")) {
+      start = i + 1;
+    } else if (tokens[i] == "{") {
+      const std::size_t end = std::min(partner(tokens, i, "}"), tokens.size() - 1);
+      const std::size_t open = tokens[i - 1] == ")" ? partner(tokens, i - 1, "(", -1) : 0;
+      if (open > start + 1 && open < i && tokens[open - 2] != ":") {
+        Definition& function = found.emplace_back(
+            Definition{std::string(tokens[open - 1]),
+                       spaced(std::span(tokens).subspan(start, open - 1 - start)),
+                       {},
+                       std::string(between(tokens[i], tokens[end]))});
+        for (const std::string& part :
+             split_outside_brackets(spaced(std::span(tokens).subspan(open + 1, i - open - 2)))) {
+          if (!part.empty() && part != "void") function.parameters.push_back(parameter_from(part));
+        }
+      }
+      i = end;
+      start = end + 1;
+    }
+  }
+  return found;
+}
+
+std::string for_the_host(std::string_view text) {
+  const Tokens tokens = tokens_of(text);
+  std::string result;
+  const char* copied = text.data();
+  for (std::size_t i = 1; i + 1 < tokens.size(); ++i) {
+    Edit edit{i, i, ""};
+    if (is_three(tokens, i, "<") && tokens[i - 1] != "operator") {
+      edit = launch_as_call(tokens, i);
+    } else if (tokens[i] == "__shared__") {
+      edit = shared_memory(tokens, i);
+    } else if (tokens[i] == "__launch_bounds__") {
+      edit.last = std::min(partner(tokens, i + 1, ")"), tokens.size() - 1);
+    } else if (tokens[i] != "__global__" && (tokens[i] != "__noinline__" || tokens[i - 1] == "(" ||
+                                             tokens[i - 1] == "," || tokens[i - 1] == ":")) {
+      continue;
+    }
+    if (tokens[edit.first].data() < copied) continue;
+    result.append(copied, tokens[edit.first].data()).append(edit.text);
+    copied = tokens[edit.last].data() + tokens[edit.last].size();
+    i = edit.last;
+  }
+  return result.append(copied, text.data() + text.size());
+}
+
+}  // namespace mandelbench::source

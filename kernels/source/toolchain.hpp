@@ -1,0 +1,23 @@
+// The machine's compilers, and a cache of what they made.
+#pragma once
+
+#include <functional>
+
+#include "kernels/source/source.hpp"
+
+namespace mandelbench::source {
+
+using Words = std::vector<std::string>;
+
+// Throws InputError, which names what is missing.
+std::string find_compiler(Language language);
+// The words of an environment variable such as CXXFLAGS.
+Words flags_from(const char* variable);
+// Returns what it printed. Throws InputError with its lines about the first errors.
+std::string run_compiler(const std::vector<Words>& parts);
+
+// The folder that `make` has filled for this key, now or in an earlier run.
+std::filesystem::path cached(const std::string& key,
+                             const std::function<void(const std::filesystem::path&)>& make);
+
+}  // namespace mandelbench::source

@@ -1,0 +1,154 @@
+#include "variants/users_kernel.hpp"
+
+#include <fmt/format.h>
+
+#include "kernels/opencl/opencl.hpp"
+#include "kernels/source/call_guess.hpp"
+#include "kernels/source/source_text.hpp"
+#include "support/text.hpp"
+
+namespace mandelbench {
+namespace {
+
+using source::Language;
+
+bool needs_square_pixels(const UsersKernel& kernel) {
+  return kernel.takes_view() && !kernel.takes("im") &&
+         !(kernel.takes("ymin") && kernel.takes("ymax"));
+}
+
+std::string why_not_for(const UsersKernel& kernel, const Case& item) {
+  const View& view = item.job.view;
+  if (view.julia || view.power != 2)
+    return "a source file is judged on the quadratic Mandelbrot set only";
+  if (view.pixels() > gpu::kMaxPixelsPerLaunch) return "a source file draws at most 2^30 pixels";
+  if (!resolves(view, Precision::f64))
+    return "a source file is judged only where f64 tells the pixels apart";
+  if (needs_square_pixels(kernel) && std::abs(view.spacing_y() / view.spacing() - 1) > 0.01)
+    return "this call has one step for both axes, so it needs square pixels";
+  const bool squares =
+      kernel.takes_size() && !kernel.takes("H") && kernel.source.language != Language::opencl;
+  return squares && view.width != view.height ? "this call has no H, so it needs a square --size"
+                                              : "";
+}
+
+Axis define_axis(const std::string& macro) {
+  return {.name = std::string(kDefineAxis) + macro,
+          .group = AxisGroup::own,
+          .kind = AxisKind::text,
+          .help = "A macro of the source file",
+          .parse = [](std::string_view text) -> Value {
+            const bool plain = !text.empty() && text.size() < 10 &&
+                               text.find_first_not_of("0123456789") == std::string::npos &&
+                               (text[0] != '0' || text.size() == 1);
+            return plain ? Value(std::int64_t{std::stoi(std::string(text))})
+                         : Value(std::string(text));
+          },
+          .apply = [](Case&, const Value&) {}};
+}
+
+std::unique_ptr<Runner> users_runner(const RunnerRequest& request) {
+  const Case& item = request.item;
+  const std::shared_ptr<source::Caller> caller = caller_for(item, request.devices);
+  const auto draw = [caller](void* pixels) { caller->draw(pixels); };
+  if (item.variant->device_kind == DeviceKind::cpu)
+    return cpu_runner(item, [draw](Rows /*whole*/, void* pixels) { draw(pixels); });
+  gpu::Program program = item.variant->other_backend ? opencl::program() : gpu::Program{};
+  program.draw_whole = draw;
+  program.pixel_bytes = item.findings->pixel_bytes();
+  return gpu_runner(request, {caller, &caller->device()}, program);
+}
+
+// The model takes this kernel's loop from the case's findings.
+gpu::WarpPlan users_plan(const Job& job, const gpu::Settings& settings) {
+  return gpu::grid_plan({&typeid(UsersKernel), nullptr, nullptr, false}, job, settings, 0);
+}
+
+}  // namespace
+
+bool UsersKernel::takes(const char* names) const {
+  return std::ranges::any_of(split(names, ' '), [&](const std::string& name) {
+    return source::mentions(source.call, name) && !source.defines.contains(name);
+  });
+}
+
+bool UsersKernel::takes_size() const {
+  return takes("W H") || (source.language == Language::opencl &&
+                          source::mentions(source::own_text(source), "get_global_size"));
+}
+
+bool UsersKernel::takes_view() const {
+  return takes("xmin xmax cx re") && takes("ymin ymax cy im") &&
+         (takes("span step re") || (takes("xmin") && takes("xmax")));
+}
+
+bool UsersKernel::takes_shape() const {
+  return source.language == Language::opencl ||
+         (source.language == Language::cuda && takes("grid block"));
+}
+
+Variant users_variant(const UsersKernel& kernel) {
+  Variant variant{.name = printable(kernel.source.files[0].filename().string()),
+                  .summary = "Your own kernel"};
+  std::ranges::replace(variant.name, ',', '_');
+  variant.role.by_default = true;
+  variant.users_kernel = std::make_shared<UsersKernel>(kernel);
+  variant.unsupported = [kernel](const Case& item) { return why_not_for(kernel, item); };
+  for (const auto& define : kernel.source.defines)
+    variant.axes.emplace_back(define_axis(define.first));
+  const Language language = kernel.source.language;
+  if (kernel.takes_shape()) {
+    const bool planar = source::has_planar_grid(kernel.source);
+    // Many OpenCL kernels count on a range of exactly the picture, with the driver's own groups.
+    const char* usual = language == Language::opencl ? "unset" : "";
+    variant.axes.insert(
+        variant.axes.end(),
+        {{"indexing", planar ? "2d" : "1d"}, {"block", usual}, {"block-width", usual}});
+    variant.tuning = {
+        {"block", planar ? "8x4,8x8,8x16,16x8,16x16,32x4,32x8,32x16,32x32" : "32:1024:x2"}};
+  }
+  if (language <= Language::cpp &&
+      source::own_text(kernel.source).find("pragma omp") != std::string::npos)
+    variant.axes.emplace_back("threads");
+  if (language == Language::cuda)
+    variant = on_gpu(variant, {.launch = nullptr, .plan = users_plan});
+  if (language == Language::opencl) variant = on_backend(variant, opencl::backend(), {});
+  variant.prepare = users_runner;
+  return variant;
+}
+
+source::Source source_of(const Case& item) {
+  source::Source source = item.variant->users_kernel->source;
+  for (auto& [macro, value] : source.defines)
+    value = to_text(item.params.at(std::string(kDefineAxis) + macro));
+  return source;
+}
+
+View view_for_call(const Case& item, View view) {
+  if (needs_square_pixels(*item.variant->users_kernel)) view.span_y.reset();
+  return view;
+}
+
+gpu::Settings launch_settings(const Case& item) {
+  gpu::Settings settings{item.gpu.indexing, item.gpu.block, item.gpu.block_width};
+  if (item.variant->other_backend && !item.params.contains("block")) settings.block = 0;
+  return settings;
+}
+
+std::shared_ptr<source::Caller> caller_for(const Case& item, Devices& devices) {
+  const Variant& variant = *item.variant;
+  auto caller = std::make_shared<source::Caller>(
+      source_of(item), variant.other_backend
+                           ? devices.open(*variant.other_backend, item.device)
+                           : devices.open(variant.uses_gpu() ? item.device : kHostDevice));
+  caller->set_picture(view_for_call(item, item.job.view), launch_settings(item), item.cpu.threads);
+  return caller;
+}
+
+std::string flag_text(const std::string& axis, const std::string& value) {
+  if (axis.starts_with(kDefineAxis))
+    return " --define " + shell_word(axis.substr(kDefineAxis.size()) + "=" + value);
+  return fmt::format(" --{} {}", shell_word(axis), shell_word(value));
+}
+
+}  // namespace mandelbench
