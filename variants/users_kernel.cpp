@@ -12,9 +12,16 @@ namespace {
 
 using source::Language;
 
+bool takes_width(const UsersKernel& kernel) {
+  return kernel.takes("span step re") || (kernel.takes("xmin") && kernel.takes("xmax"));
+}
+
+bool takes_height(const UsersKernel& kernel) {
+  return kernel.takes("im") || (kernel.takes("ymin") && kernel.takes("ymax"));
+}
+
 bool needs_square_pixels(const UsersKernel& kernel) {
-  return kernel.takes_view() && !kernel.takes("im") &&
-         !(kernel.takes("ymin") && kernel.takes("ymax"));
+  return kernel.takes_view() && !(takes_width(kernel) && takes_height(kernel));
 }
 
 std::string why_not_for(const UsersKernel& kernel, const Case& item) {
@@ -79,7 +86,7 @@ bool UsersKernel::takes_size() const {
 
 bool UsersKernel::takes_view() const {
   return takes("xmin xmax cx re") && takes("ymin ymax cy im") &&
-         (takes("span step re") || (takes("xmin") && takes("xmax")));
+         (takes_width(*this) || takes_height(*this));
 }
 
 bool UsersKernel::takes_shape() const {

@@ -45,7 +45,12 @@ UsersKernel kernel_from(const Arguments& arguments, const std::vector<std::strin
       .view_given = any({"bounds", "center", "span", "view"}),
       .limit_given = any({"iterations"})};
   kernel.source.call = arguments.text("call");
-  for (const auto& [name, values] : defines_in(arguments)) kernel.source.defines[name] = values[0];
+  for (const auto& [name, values] : defines_in(arguments)) {
+    if (source::fixes_macro(kernel.source, name))
+      throw InputError(fmt::format(
+          "define: the file's own {0} would win; put #ifndef {0} and #endif around it", name));
+    kernel.source.defines[name] = values[0];
+  }
   if (flags.has("precision") && flags.axes.at("precision") == std::vector<Value>{"f64"})
     kernel.precision = Precision::f64;
   return kernel;
@@ -81,7 +86,7 @@ std::string best_guess(UsersKernel kernel, const std::vector<std::string>& calls
     }
     if (item.findings->fault().empty()) return call;
     const std::size_t passed = item.findings->facts.value("sizes", Json()).size();
-    if (passed > furthest) best = call, furthest = passed;
+    if (passed + 1 > furthest) best = call, furthest = passed + 1;
   }
   return best;
 }

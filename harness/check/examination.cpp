@@ -2,12 +2,14 @@
 
 #include <fmt/format.h>
 #include <unistd.h>
+#include <regex>
 
 #include "harness/check/kernel_facts.hpp"
 #include "harness/check/probe.hpp"
 #include "harness/run/child_process.hpp"
 #include "harness/run/supervisor.hpp"
 #include "harness/verify/foreign_verdict.hpp"
+#include "kernels/source/source_text.hpp"
 #include "support/text.hpp"
 #include "variants/case_json.hpp"
 
@@ -27,6 +29,7 @@ std::string in_words(const ForeignVerdict& verdict, bool symmetric) {
   if (own.y != own.x)
     parts.back() += fmt::format(" in x and {} in y", kPlacings[static_cast<int>(own.y)]);
   if (!symmetric) parts.emplace_back(own.from_bottom ? "row 0 at the bottom" : "row 0 at the top");
+  if (own.from_right) parts.emplace_back("column 0 at the right");
   if (own.by_columns) parts.emplace_back("stored column by column");
   if (own.content != Content::shaded)
     parts.push_back(fmt::format("radius {:.4g}", std::sqrt(own.radius2)));
@@ -39,7 +42,7 @@ std::uint32_t likely_limit(const ForeignVerdict& verdict) {
   if (verdict.convention.content == Content::counts || verdict.limit == 0) return verdict.limit;
   for (const std::uint32_t usual : {20, 32, 50, 64, 100, 128, 200, 256, 300, 500, 512, 1000, 1024,
                                     2000, 3000, 4096, 5000, 10000}) {
-    if (usual + 2 >= verdict.limit) return usual;
+    if (usual + usual / 20 + 2 >= verdict.limit) return usual;
   }
   return verdict.limit;
 }
@@ -79,6 +82,27 @@ class Examination {
   void tell(const Json& facts) const { send_(dump(facts)); }
   [[nodiscard]] bool limit_known() const { return kernel_.takes("N") || kernel_.limit_given; }
 
+  [[nodiscard]] ForeignVerdict judge(const View& view, const Probe& probe) const {
+    const std::string text = source::own_text(source_of(item_));
+    const bool logarithm = std::regex_search(text, std::regex("log(2|10)?f?\\s*\\("));
+    std::optional<ForeignVerdict> best;
+    const auto rank = [](const ForeignVerdict& own) {
+      return std::pair(!own.fault.empty(),
+                       own.fault.empty() && own.convention.content == Content::shaded);
+    };
+    for (const View& meant :
+         kernel_.takes_view() ? std::vector{view} : fixed_view_at(item_.job.view, view)) {
+      const ForeignVerdict verdict = judge_foreign(
+          {meant, pixel_bytes_, probe.bytes, limit_known(), probe.unwritten, logarithm,
+           text.find("ouble") != std::string::npos || text.find("pd(") != std::string::npos ||
+               !source::mentions(text, "float")},
+          first_ ? std::optional(first_->convention) : std::nullopt, kernel_.precision);
+      if (!best || rank(verdict) < rank(*best)) best = verdict;
+      if (rank(*best) == std::pair(false, false)) break;
+    }
+    return *best;
+  }
+
   bool passes(const View& view) {
     // Several times what the slowest right kernel would take, if all its pixels were inside.
     const double patience_s =
@@ -93,11 +117,8 @@ class Examination {
     }
     pixel_bytes_ = probe.pixel_bytes;
     tell({{"drawing", nullptr}, {"pixel_bytes", pixel_bytes_}, {"patience_s", kPatienceForToolsS}});
-    ForeignVerdict verdict{.fault = probe.fault};
-    if (probe.fault.empty())
-      verdict = judge_foreign({view, pixel_bytes_, probe.bytes, limit_known(), probe.unwritten},
-                              first_ ? std::optional(first_->convention) : std::nullopt,
-                              kernel_.precision);
+    const ForeignVerdict verdict =
+        probe.fault.empty() ? judge(view, probe) : ForeignVerdict{.fault = probe.fault};
     if (verdict.is_unclear && !first_) unclear_ = verdict.fault;
     // A picture that cannot be judged can still show a store that is missing or astray.
     const bool structural = !probe.fault.empty() || verdict.is_unwritten;
@@ -116,7 +137,7 @@ class Examination {
 
   bool refuse(const View& view, const ForeignVerdict& verdict, bool structural) {
     std::string fault = fmt::format("at {}, {}", size_of(view), verdict.fault);
-    if (kernel_.takes_size() && !sizes_.empty()) {
+    if (kernel_.takes_size() && !sizes_.empty() && unclear_.empty()) {
       if (sizes_.size() == 1 && view.width != view.height)
         fault = "it is right only when the picture is square: " + fault;
       else if (sizes_.size() <= 2)
@@ -125,10 +146,12 @@ class Examination {
     // If the easiest picture fails, the fault may be in a guess, or in what the flags left out.
     const bool doubtful = sizes_.empty() && kernel_.guessed &&
                           (structural || !kernel_.guess_is_sure || !kernel_.takes_view());
+    if (doubtful && !verdict.is_unclear)
+      fault += "; but the call is a guess, so give it with --call";
     tell({{"unclear", doubtful || verdict.is_unclear ? fault : ""},
           {"fault", fault},
           {"map", verdict.map},
-          {"sizes", sizes_}});
+          {"sizes", unclear_.empty() ? sizes_ : std::vector<std::string>()}});
     return false;
   }
 

@@ -76,11 +76,19 @@ std::vector<View> probe_views(const Case& item) {
                     .center_im = "0.135",
                     .span = 0.11,
                     .iterations = 250};
+  // Orbits come nearest to the radius here.
+  const View needle{.name = "the needle",
+                    .center_re = "-1.763",
+                    .center_im = "0.004",
+                    .span = 0.09,
+                    .iterations = 150};
   std::vector<View> views;
   for (const auto& [place, width, height] : {std::tuple{&whole, 256, 256},
                                              {&whole, 256, 128},
                                              {&whole, 203, 131},
-                                             {&detail, 131, 203}}) {
+                                             {&detail, 131, 203},
+                                             {&needle, 157, 83}}) {
+    if (place == &needle && !kernel.takes_view()) break;
     View view = kernel.takes_view() ? *place : item.job.view;
     view.width = kernel.takes_size() ? width : item.job.view.width;
     view.height = !kernel.takes_size() ? item.job.view.height : squares ? width : height;
@@ -89,6 +97,29 @@ std::vector<View> probe_views(const Case& item) {
     view.radius = item.job.view.radius;
     if (!kernel.takes_view()) view.name = "its own view";
     if (views.empty() || describe(view) != describe(views.back())) views.push_back(view);
+  }
+  return views;
+}
+
+std::vector<View> fixed_view_at(const View& described, const View& probed) {
+  const double across = described.span, down = described.spacing_y() * described.height;
+  const double wider = 1.0 * probed.width / described.width,
+               higher = 1.0 * probed.height / described.height;
+  std::vector<View> views;
+  // The same bounds, the same width, the same height, and the same step from the center or a
+  // corner.
+  for (const auto& [x_scale, y_scale, corner] : {std::tuple{1.0, 1.0, 0},
+                                                 {1.0, higher / wider, 0},
+                                                 {wider / higher, 1.0, 0},
+                                                 {wider, higher, 0},
+                                                 {wider, higher, 1},
+                                                 {wider, higher, -1}}) {
+    const double x = to_double(described.center_re) + std::abs(corner) * (x_scale - 1) * across / 2;
+    const double y = to_double(described.center_im) + corner * (y_scale - 1) * down / 2;
+    View view = probed;
+    set_bounds(view, x - x_scale * across / 2, x + x_scale * across / 2, y - y_scale * down / 2,
+               y + y_scale * down / 2);
+    if (views.empty() || wider != 1 || higher != 1) views.push_back(view);
   }
   return views;
 }

@@ -19,5 +19,7 @@ Probe take_probe(source::Caller& caller, const Case& item, const View& view,
 
 // From easy sizes to awkward ones, as far as the call lets them be chosen.
 std::vector<View> probe_views(const Case& item);
+// What a view that is fixed in the source may become at another size.
+std::vector<View> fixed_view_at(const View& described, const View& probed);
 
 }  // namespace mandelbench

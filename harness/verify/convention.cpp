@@ -53,12 +53,12 @@ std::size_t disagreement(const ForeignPicture& picture, const Convention& conven
 }  // namespace
 
 Json to_json(const Convention& own) {
-  return {own.x,       own.y,         own.from_bottom, own.by_columns,
-          own.radius2, own.precision, own.content,     own.shaded_inside};
+  return {own.x,         own.y,       own.from_bottom,   own.by_columns, own.radius2,
+          own.precision, own.content, own.shaded_inside, own.from_right};
 }
 
 Convention convention_from_json(const Json& json) {
-  return {json[0], json[1], json[2], json[3], json[4], json[5], json[6], json[7]};
+  return {json[0], json[1], json[2], json[3], json[4], json[5], json[6], json[7], json[8]};
 }
 
 std::uint64_t ForeignPicture::value(std::size_t pixel) const {
@@ -88,8 +88,9 @@ Complex<double> ConventionalCounts::point(std::size_t pixel) const {
   const auto [x, y] = place(pixel);
   const double up =
       (fraction(y, height_, convention_.y) - 0.5) * (convention_.from_bottom ? 1 : -1);
-  return {center_.re + (fraction(x, width_, convention_.x) - 0.5) * extent_.re,
-          center_.im + up * extent_.im};
+  const double across =
+      (fraction(x, width_, convention_.x) - 0.5) * (convention_.from_right ? -1 : 1);
+  return {center_.re + across * extent_.re, center_.im + up * extent_.im};
 }
 
 std::uint32_t ConventionalCounts::count(std::size_t pixel) const {
@@ -131,8 +132,11 @@ Convention nearest_convention(const ForeignPicture& picture, Convention start) {
   };
   for (std::size_t before = fewest + 1; fewest < before;) {
     before = fewest;
-    for (int i = 0; i < 4; ++i)
-      try_with([i](Convention& own) { own.from_bottom = i % 2 == 1, own.by_columns = i >= 2; });
+    for (int i = 0; i < 8; ++i)
+      try_with([i](Convention& own) {
+        own.from_bottom = (i & 1) != 0, own.by_columns = (i & 2) != 0,
+        own.from_right = (i & 4) != 0;
+      });
     for (int i = 0; i < 4; ++i)
       try_with([i](Convention& own) { own.x = own.y = static_cast<Placing>(i); });
     for (int i = 0; i < 8; ++i)

@@ -23,6 +23,7 @@ struct Convention {
   Precision precision = Precision::f64;
   Content content = Content::colors;
   bool shaded_inside = false;
+  bool from_right = false;
 };
 
 Json to_json(const Convention& convention);
@@ -34,6 +35,8 @@ struct ForeignPicture {
   std::span<const std::byte> bytes;
   bool limit_known = true;
   std::vector<bool> unwritten = {};  // empty if that is not known
+  bool may_be_smooth = false;        // its source takes a logarithm
+  bool may_be_f64 = true;
 
   // Equal for pixels with equal bytes.
   [[nodiscard]] std::uint64_t value(std::size_t pixel) const;

@@ -45,13 +45,10 @@ class Judge {
 
   ForeignVerdict judge(const std::optional<Convention>& known, std::optional<Precision> precision) {
     Convention& convention = verdict_.convention;
-    convention.precision = precision.value_or(convention.precision);
+    fixed_precision_ = precision.has_value();
+    widest_ = precision.value_or(picture_.may_be_f64 ? convention.precision : Precision::f32);
     const bool shaded = known && known->content == Content::shaded;
-    compare(shaded);
-    if (is_wrong() && !precision && convention.precision == Precision::f64) {
-      convention.precision = Precision::f32;
-      compare(shaded);
-    }
+    compare_in_either_precision(shaded);
     if (!shaded) read_values();
     if (!refuse_unwritten()) shaded ? judge_shape(false) : judge_values(!known);
     return verdict_;
@@ -114,6 +111,14 @@ class Judge {
     verdict_.checked_pixels -= differing.size() - verdict_.wrong_pixels;
   }
 
+  void compare_in_either_precision(bool only_inside) {
+    verdict_.convention.precision = widest_;
+    compare(only_inside);
+    if (!is_wrong() || fixed_precision_ || widest_ != Precision::f64) return;
+    verdict_.convention.precision = Precision::f32;
+    compare(only_inside);
+  }
+
   [[nodiscard]] bool looks_inside(std::uint64_t value) const {
     return expected_.contains(limit_) && value == expected_.at(limit_);
   }
@@ -121,24 +126,32 @@ class Judge {
     return as_number(value, picture_.pixel_bytes, real_);
   }
 
-  // Finds whether the low counts are there as numbers, and where the kernel's limit is.
+  // The count that best parts the pixels which look inside from the others.
+  void find_limit() {
+    std::int64_t lead = 0, longest_lead = 0;
+    for (const auto& [count, members] : classes_) {
+      for (const std::uint32_t pixel : members)
+        lead += looks_inside(picture_.value(pixel)) ? -1 : 1;
+      if (lead > longest_lead && count < limit_) longest_lead = lead, verdict_.limit = count;
+    }
+  }
+
+  // Finds whether the low counts are there as numbers.
   void read_values() {
+    find_limit();
+    const std::uint32_t end =
+        picture_.limit_known ? surely_outside() : std::max(surely_outside(), verdict_.limit);
     for (const bool real : {false, true}) {
       std::map<double, std::size_t> offsets;
       std::size_t tried = 0;
       for (auto entry = expected_.begin();
-           entry != expected_.end() && entry->first < surely_outside() && tried < 20;
-           ++entry, ++tried) {
+           entry != expected_.end() && entry->first < end && tried < 20; ++entry, ++tried) {
         const double offset = as_number(entry->second, picture_.pixel_bytes, real) - entry->first;
         if (std::abs(offset) <= ForeignPicture::kLimitSlack) ++offsets[offset];
       }
       for (const auto& [offset, count] : offsets) {
         if (count >= 4 && 2 * count > tried) offset_ = offset, real_ = real;
       }
-    }
-    for (const auto& [count, value] : expected_) {
-      if (!looks_inside(value) && count > verdict_.limit && is_stable(classes_[count][0]))
-        verdict_.limit = count;
     }
   }
 
@@ -250,16 +263,18 @@ class Judge {
   }
 
   void judge_shape(bool is_first) {
-    if (is_first) compare(true);
+    if (is_first) compare_in_either_precision(true);
     verdict_.convention.content = Content::shaded;
+    verdict_.convention.radius2 = std::max(verdict_.convention.radius2, 4.0);
     verdict_.values = fmt::format("smooth values of {} byte{}", picture_.pixel_bytes,
                                   picture_.pixel_bytes == 1 ? "" : "s");
-    if (!is_wrong() && (!is_first || contrast() >= 0.5)) return;
+    if (!is_wrong() && contrast() > (is_first ? 0.5 : 0)) return;
     if (!is_wrong()) return refuse("the picture does not have the set's shape");
     std::set<std::uint64_t> values;
     for (std::size_t i = 0; i < counts_.size() && values.size() <= limit_ + 1; ++i)
       values.insert(picture_.value(i));
-    if (!is_first || values.size() <= std::min(limit_ + 1, 1000U)) return refuse_as_different();
+    if (!is_first || (!picture_.may_be_smooth && values.size() <= std::min(limit_ + 1, 1000U)))
+      return refuse_as_different();
     refuse("it is shaded both inside and outside the set, or is another picture", true);
   }
 
@@ -285,7 +300,10 @@ class Judge {
       const bool far = 10 * verdict_.wrong_pixels > verdict_.checked_pixels;
       if (!picture_.limit_known && inside == std::ssize(wrong_))
         return refuse("its limit seems to be above 20000; give it with --iterations", true);
-      if (offset_ || !(near || (far && is_first))) return refuse_as_different();
+      // Without a logarithm, colors that follow the counts in one picture do so in all.
+      const bool smooth =
+          is_first ? near || far || picture_.may_be_smooth : near && picture_.may_be_smooth;
+      if (offset_ || !smooth) return refuse_as_different();
       return judge_shape(true);
     }
     verdict_.wrong_pixels = 0;
@@ -335,7 +353,7 @@ class Judge {
                                           ? fmt::format("{}", inside)
                                       : past == 0 ? "N"
                                                   : fmt::format("N{:+}", past));
-      if (inside >= verdict_.limit && inside < 2.0 * verdict_.limit)
+      if (inside >= verdict_.limit && inside < 20.0 * verdict_.limit)
         verdict_.limit = static_cast<std::uint32_t>(inside);
     }
     if (verdict_.convention.shaded_inside) text += ", with a shaded inside";
@@ -351,6 +369,8 @@ class Judge {
   PixelList wrong_;
   std::optional<double> offset_;  // from our counts, if its values are counts
   bool real_ = false;
+  Precision widest_ = Precision::f64;
+  bool fixed_precision_ = false;
   bool relies_on_clearing_ = false;
   ForeignVerdict verdict_;
 };

@@ -28,11 +28,11 @@ const Rules kIntegers{
 
 // X and Y stand for the ways to name an axis.
 const Rules kReals{{"X(min|start|lo|low|left|l|begin|0|from)|(min|start|left)X|left", "xmin"},
-                   {"X(max|end|stop|hi|high|right|r|to)|(max|end|right)X|right", "xmax"},
+                   {"X(max|end|fin|stop|hi|high|right|r|to)|(max|end|right)X|right", "xmax"},
                    {"Y(min|lo|low|bottom)|(min|bottom)Y|bottom", "ymin"},
                    {"Y(max|hi|high|top|upper|u)|(max|top)Y|top", "ymax"},
                    {"Y(start|begin|0|from)|startY", "ymin ymax"},
-                   {"Y(end|stop|to)|endY", "ymax ymin"},
+                   {"Y(end|fin|stop|to)|endY", "ymax ymin"},
                    {"X1", "xmax xmin"},
                    {"X2", "xmax"},
                    {"Y1", "ymax ymin"},
@@ -137,7 +137,8 @@ Guess guess_for(const Definition& function, const Source& source) {
     const std::string loops = source.language <= Language::cpp ? around_a_point(function) : "";
     return {loops.empty() ? Meanings() : Meanings{loops}, false};
   }
-  Guess guess{{}, lists.size() == 1};
+  // An array of coordinates may have an entry for each pixel, and not for each column.
+  Guess guess{{}, lists.size() == 1 && !mentions(lists[0], "re")};
   const std::string name = function.name + (mentions(function.head, "template") ? "<double>" : "");
   for (const std::string& launch : launches_for(function, source)) {
     for (const std::string& list : lists)

@@ -1,5 +1,6 @@
 // What a user's CUDA file sees when it is compiled as C++ for the host executor: the toolkit's own
 // types, and stand-ins for the built-ins and the runtime. Its launches have become `mb_launch`.
+#undef __NVCC__  // so that Thrust and libcu++ take their host paths
 #include <cuda_runtime.h>
 #include <math.h>
 #include <stdio.h>
@@ -155,20 +156,34 @@ T mb_rounded(volatile T value) {
 #define __log10f log10f
 #define __powf powf
 #define __saturatef(x) fminf(fmaxf(x, 0), 1)
-#define __float2int_rn(x) int(lrintf(x))
-#define __float2int_rd(x) int(floorf(x))
-#define __float2int_rz(x) int(x)
-#define __float2uint_rn(x) unsigned(lrintf(x))
-#define __double2int_rn(x) int(lrint(x))
+#define MB_TO_INTEGER(name, From, To)                   \
+  inline To name##_rn(From x) { return To(llrint(x)); } \
+  inline To name##_rd(From x) { return To(floor(x)); }  \
+  inline To name##_ru(From x) { return To(ceil(x)); }   \
+  inline To name##_rz(From x) { return To(x); }
+MB_TO_INTEGER(__float2int, float, int)
+MB_TO_INTEGER(__float2uint, float, unsigned)
+MB_TO_INTEGER(__double2int, double, int)
+MB_TO_INTEGER(__double2uint, double, unsigned)
 #define __double2float_rn(x) float(x)
 #define __int2float_rn(x) float(x)
+#define __uint2float_rn(x) float(x)
 #define __int2double_rn(x) double(x)
-#define __float_as_int mb_bits<int, float>
-#define __float_as_uint mb_bits<unsigned, float>
-#define __int_as_float mb_bits<float, int>
-#define __uint_as_float mb_bits<float, unsigned>
-#define __double_as_longlong mb_bits<long long, double>
-#define __longlong_as_double mb_bits<double, long long>
+#define __uint2double_rn(x) double(x)
+#define __ll2double_rn(x) double(x)
+#define __frcp_rn(x) (1 / float(x))
+#define __drcp_rn(x) (1 / double(x))
+#define rsqrtf(x) (1 / sqrtf(x))
+#define rsqrt(x) (1 / sqrt(x))
+#define __tanf tanf
+#define __sincosf sincosf
+#define __sad(a, b, c) (abs(int(a) - int(b)) + unsigned(c))
+inline int __float_as_int(float x) { return mb_bits<int>(x); }
+inline unsigned __float_as_uint(float x) { return mb_bits<unsigned>(x); }
+inline float __int_as_float(int x) { return mb_bits<float>(x); }
+inline float __uint_as_float(unsigned x) { return mb_bits<float>(x); }
+inline long long __double_as_longlong(double x) { return mb_bits<long long>(x); }
+inline double __longlong_as_double(long long x) { return mb_bits<double>(x); }
 #define __double2hiint(x) int(__double_as_longlong(x) >> 32)
 #define __double2loint(x) int(__double_as_longlong(x))
 #define __hiloint2double(high, low) __longlong_as_double((1ULL * (high) << 32) | unsigned(low))
@@ -179,6 +194,16 @@ T mb_rounded(volatile T value) {
 #define __ldg(address) (*(address))
 #define clock64() (long long)clock()
 inline int __clz(int bits) { return bits == 0 ? 32 : __builtin_clz(bits); }
+
+// Only declared, so that they fail to link if the call needs them.
+#define MB_ABSENT(name)                \
+  template <class T = int, class... A> \
+  T name(A...);
+MB_ABSENT(surf2Dwrite)
+MB_ABSENT(surf2Dread)
+MB_ABSENT(tex1D)
+MB_ABSENT(tex2D)
+MB_ABSENT(tex1Dfetch)
 
 // Enough of the runtime for a function of the user's that wraps its launch.
 #define MB_RUNTIME(signature, work) \

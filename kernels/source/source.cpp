@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include <fstream>
+#include <regex>
 #include <set>
 
 #include "kernels/source/source_text.hpp"
@@ -88,6 +89,9 @@ __attribute__((visibility("default"))) void mb_entry(struct MbCall* mb) {
 Words write_unit(const Source& source, const fs::path& folder, bool on_host) {
   std::string text = kCallHeader;
   if (source.language == Language::cuda && on_host) text += kCudaOnHostHeader;
+  // CUDA 13 dropped this name, which many courses still teach.
+  if (source.language == Language::cuda)
+    text += "#define cudaThreadSynchronize cudaDeviceSynchronize\n";
   text += macros_of(source);
   for (const fs::path& file : source.files) text += "#include \"" + file.string() + "\"\n";
   const fs::path unit = folder / (source.language == Language::c ? "unit.c"
@@ -186,7 +190,8 @@ void in_either_standard(const Source& source, const std::function<void(const Wor
   } catch (const InputError& first) {
     if (source.language == Language::c) throw;
     try {
-      compile({source.language == Language::cuda ? "-std=c++20" : "-std=gnu++20"});
+      compile(source.language == Language::cuda ? Words{"-std=c++20", "--expt-relaxed-constexpr"}
+                                                : Words{"-std=gnu++20"});
     } catch (const InputError&) {
       throw first;
     }
@@ -202,7 +207,7 @@ void build_for_executor(const Source& source, const fs::path& folder, const Word
   // nvcc contracts by default, and a strict standard would keep its host compiler from that.
   run_compiler({{nvcc, "-cudart=none", "--no-device-link", plain},
                 standard,
-                host_flags(source, {"-ffp-contract=fast", "-fpreprocessed"}),
+                host_flags(source, {"-ffp-contract=fast", "-fpreprocessed", "-fpermissive"}),
                 link_flags(source, folder)});
   remove(plain);
 }
@@ -241,6 +246,15 @@ std::string own_text(const Source& source) {
   for (const fs::path& file : source.files)
     text += fmt::format("#line 1 \"{}\"\n{}\n", file.filename().string(), text_of(file));
   return text;
+}
+
+bool fixes_macro(const Source& source, const std::string& name) {
+  const std::regex defined("(^|\n)[ \t]*#[ \t]*define[ \t]+" + name + "\\b");
+  const std::regex guarded("(ifn?def[ \t]+|defined[ \t(]*)" + name + "\\b");
+  return std::ranges::any_of(source.files, [&](const fs::path& file) {
+    const std::string text = text_of(file);
+    return std::regex_search(text, defined) && !std::regex_search(text, guarded);
+  });
 }
 
 std::string hash_of(const Source& source) {

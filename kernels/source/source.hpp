@@ -24,6 +24,8 @@ Source source_from(const std::vector<std::string>& files, const std::vector<std:
 
 // The user's own code with its own headers, as the compiler sees it.
 std::string own_text(const Source& source);
+// Whether a file defines this macro whatever it is given.
+bool fixes_macro(const Source& source, const std::string& name);
 // Changes with the files, and with the code of their own headers.
 std::string hash_of(const Source& source);
 // The compiler's name and version. OpenCL's is a part of the driver.

@@ -37,8 +37,9 @@ std::string first_errors(const std::string& output) {
     const bool telling = line.find("error") != std::string::npos ||
                          line.find("fatal") != std::string::npos ||
                          line.find("undefined reference") != std::string::npos;
-    if (telling && errors.size() < kMostLines && line.find("ld returned") == std::string::npos)
-      errors.push_back(printable(line));
+    const bool sums_up = line.find("ld returned") != std::string::npos ||
+                         line.find("detected in the") != std::string::npos;
+    if (telling && !sums_up && errors.size() < kMostLines) errors.push_back(printable(line));
   }
   return errors.empty() ? printable(lines[0]) : joined(errors, "\n");
 }

@@ -1,4 +1,5 @@
 import os
+import shutil
 
 import pytest
 from conftest import BUILD, ROOT
@@ -11,6 +12,7 @@ def test_the_colab_notebook_runs_and_leaves_one_result_file(bench, monkeypatch):
     """With this build on the path. tests/systems/wheel lets the notebook install one."""
     monkeypatch.setenv("PATH", f"{BUILD}:{os.environ['PATH']}")
     monkeypatch.setenv("MANDELBENCH_FLAGS", "--size 16x8 --iterations 30 --repetitions 1")
+    shutil.copy(ROOT / "examples/my-kernel.cu", bench.folder / "mandel.cu")
     notebook = nbformat.read(ROOT / "examples/colab.ipynb", as_version=4)
     nbformat.validate(notebook)
     nbclient.NotebookClient(notebook, resources={"metadata": {"path": bench.folder}}).execute()
@@ -21,3 +23,4 @@ def test_the_colab_notebook_runs_and_leaves_one_result_file(bench, monkeypatch):
         r["study"] for r in records if r["status"] == "ok"
     }
     assert "Published findings" in str(notebook.cells[-3].outputs)
+    assert "mandel.cu is right" in str(notebook.cells) or not shutil.which("nvcc")

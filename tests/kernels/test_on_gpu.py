@@ -1,6 +1,7 @@
 """The same cases as on the host executor, wherever there is a GPU."""
 
 import pytest
+from conftest import ROOT
 from helpers.known_counts import check_hashes
 
 
@@ -26,3 +27,9 @@ def test_a_record_has_the_devices_times(bench):
     assert 0 < record["median_s"] < record["end_to_end_s"]
     assert record["registers"] > 0
     assert record["local_bytes"] == 0
+
+
+def test_a_users_kernel_is_timed_beside_ours(bench):
+    records = bench.records("check", ROOT / "examples/my-kernel.cu")
+    timed = {record["variant"] for record in records if record["source"] == "measured"}
+    assert {"my-kernel.cu", "cuda", "cuda-tuned"} <= timed
