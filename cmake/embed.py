@@ -42,6 +42,8 @@ def main() -> None:
         ("harness", "studies/*.json"),
         ("results", "published/*"),
         (".", "cmake/kernel_stats.py"),
+        (".", "cmake/control_flow.py"),
+        (".", "cmake/machine_code.py"),
         (".", "cmake/users_loop.py"),
         ("plots", "mandelbench_plots/*.py"),
         ("plots", "mandelbench_plots/rules.json"),

@@ -1,4 +1,8 @@
-"""Reads each kernel's instruction counts from nvcc's PTX, and its registers from ptxas."""
+"""Reads each kernel's instruction counts from nvcc's PTX and from the machine code.
+
+Assembling for every architecture takes minutes. So the counts that are kept in results/ stand,
+unless a kernel is new, or the compiler is the same and the kernel's PTX is not.
+"""
 
 import argparse
 import json
@@ -6,10 +10,15 @@ import os
 import re
 import subprocess
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import Any
 
-MARK = re.compile(r"// orbit step (\d+)")
+from control_flow import loops_of
+from machine_code import MARK, Tools, machine_counts
+
+# Those of the GPUs in results/published/gpus.csv, as far as CUDA 13 has them.
+ARCHITECTURES = (75, 80, 86, 89, 90, 120)
 ARITHMETIC = re.compile(r"(add|sub|mul|fma|div|rcp|sqrt|setp|min|max|cvt)\.")
 # ptxas folds these into their neighbors.
 FREE = re.compile(r"(mov|neg|abs|ld\.param|cvta|(and|or|not|xor)\.pred|bra\.uni)\b")
@@ -59,27 +68,7 @@ def basic_blocks(lines: list[str]) -> tuple[list[list[str]], list[set[int]]]:
 def natural_loops(lines: list[str]) -> tuple[list[list[str]], list[set[int]]]:
     """The blocks, and those of each loop."""
     blocks, successors = basic_blocks(lines)
-    predecessors: list[list[int]] = [[] for _ in blocks]
-    for block, targets in enumerate(successors):
-        for target in targets:
-            predecessors[target].append(block)
-
-    def reaching(end: int, header: int) -> set[int]:
-        found, pending = {header}, [end]
-        while pending:
-            if (block := pending.pop()) not in found:
-                found.add(block)
-                pending += predecessors[block]
-        return found
-
-    # An edge closes a loop if the entry cannot reach its source except through its target.
-    loops: dict[int, set[int]] = {}
-    for header in range(1, len(blocks)):
-        for end in predecessors[header]:
-            body = reaching(end, header)
-            if 0 not in body:
-                loops.setdefault(header, set()).update(body)
-    return blocks, list(loops.values())
+    return blocks, loops_of(successors)
 
 
 def innermost_loops(lines: list[str]) -> Iterator[list[str]]:
@@ -142,19 +131,39 @@ def ptxas_usage(ptx: Path, ptxas: Path) -> dict[str, list[str]]:
     return {symbol: numbers for symbol, *numbers in re.findall(pattern, log, re.DOTALL)}
 
 
-def file_stats(ptx: Path, ptxas: Path) -> dict[str, object]:
+def file_stats(ptx: Path, ptxas: Path) -> dict[str, dict[str, Any]]:
+    """By symbol."""
     usage = ptxas_usage(ptx, ptxas)
-    kernels: dict[str, object] = {}
+    kernels = {}
     for symbol, lines in entries(ptx.read_text()):
         stack, spill, registers = map(int, usage[symbol])
         first_mark = next((i for i, line in enumerate(lines) if MARK.match(line)), len(lines))
-        kernels[body_name(symbol)] = {
+        kernels[symbol] = {
             "registers": registers,
             "local_bytes": stack + spill,
+            "instructions": count(lines)["all"],
             "setup": count(lines[:first_mark]),
             "loops": loop_counts(lines),
         }
     return kernels
+
+
+def add_machine_counts(ptx: Path, kernels: dict[str, dict[str, Any]], tools: Tools) -> None:
+    """To those that have none."""
+    symbols = [name for name, own in kernels.items() if own["loops"] and "machine" not in own]
+    if not symbols:
+        return
+    known = output_of(tools.ptxas, "--help")
+    wanted = [n for n in ARCHITECTURES if n >= architecture_of(ptx) and f"'sm_{n}'" in known]
+    text = ptx.read_text()
+    with ProcessPoolExecutor() as pool:
+        jobs = {n: pool.submit(machine_counts, text, symbols, n, tools) for n in wanted}
+    for architecture, job in jobs.items():
+        try:
+            for symbol, counts in job.result().items():
+                kernels[symbol].setdefault("machine", {})[str(architecture)] = counts
+        except subprocess.CalledProcessError as error:
+            print(f"{error.cmd[0]} failed for sm_{architecture}; the model uses other counts")
 
 
 def main() -> None:
@@ -163,18 +172,28 @@ def main() -> None:
     parser.add_argument("--ptxas", type=Path, required=True)
     parser.add_argument("--occupancy", type=Path, required=True, help="prints the limits")
     parser.add_argument("--nvcc-version", required=True)
+    parser.add_argument("--nvdisasm", type=Path)
+    parser.add_argument("--kept", type=Path, help="an earlier output, whose machine counts stand")
     parser.add_argument("--out", type=Path, required=True)
     parser.add_argument("kernel_files", nargs="+", type=Path)
     arguments = parser.parse_args()
 
     files = [ptx_of(arguments.ptx, path.stem) for path in arguments.kernel_files]
-    kernels: dict[str, object] = {}
-    with ThreadPoolExecutor() as pool:
-        for stats in pool.map(lambda ptx: file_stats(ptx, arguments.ptxas), files):
-            kernels.update(stats)
     origin = f"nvcc {arguments.nvcc_version} for sm_{architecture_of(files[0])}"
+    kept = json.loads(arguments.kept.read_text()) if arguments.kept else {"kernels": {}}
+    kernels = {}
+    for ptx in files:
+        stats = file_stats(ptx, arguments.ptxas)
+        for symbol, own in stats.items():
+            kernels[name := body_name(symbol)] = own
+            earlier = kept["kernels"].get(name, {})
+            if "machine" in earlier and (kept["origin"] != origin or earlier | own == earlier):
+                own["machine"] = earlier["machine"]
+        if arguments.nvdisasm:
+            add_machine_counts(ptx, stats, Tools(arguments.ptxas, arguments.nvdisasm))
     rows = ",\n".join(
-        f"  {json.dumps(name)}: {json.dumps(kernels[name])}" for name in sorted(kernels)
+        f"  {json.dumps(name)}: {json.dumps(kernels[name], separators=(',', ':'))}"
+        for name in sorted(kernels)
     )
     arguments.out.write_text(
         f'{{"origin": "{origin}",\n "occupancy": {output_of(arguments.occupancy).strip()},\n'

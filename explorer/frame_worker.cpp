@@ -96,8 +96,7 @@ void FrameWorker::render(FrameRequest request) {
   if (frame.iterated) {
     std::shared_ptr<const DeepTables> reference;
     if (fine.variant->perturbation) {
-      reference = std::make_shared<DeepTables>(
-          make_deep_tables(fine.job.view, job.shortcuts.bla ? job.tolerance : 0, &stop_));
+      reference = std::make_shared<DeepTables>(deep_tables_for(fine.job, &stop_));
     }
     if (preview(request, reference) < kBriefS) spared_until_s_ = clock_.seconds() + kBriefS;
     last_.reset();

@@ -1,6 +1,7 @@
 // One pixel's escape count. `plain_escape` is the reference for everything else.
 #pragma once
 
+#include "fractal/bit_tricks.hpp"
 #include "fractal/formula.hpp"
 #include "fractal/scene.hpp"
 
@@ -23,6 +24,8 @@ inline constexpr int kDerivativeLoop = 2;
 inline constexpr int kDeferredLoop = 4;
 inline constexpr int kTraceLoop = 8;
 inline constexpr int kShadingLoop = 16;
+inline constexpr int kFixedLoop = 32;  // a whole stretch with its test
+inline constexpr int kHighWordLoop = 64;
 
 // Leaves a comment in the PTX, by which the build finds each loop and counts its instructions.
 template <int kLoop>
@@ -64,7 +67,7 @@ struct InteriorWatch {
   // Brent's method: compare with a copy of z that is renewed at ever longer intervals.
   MB_INLINE bool repeats(const Complex<T>& z, std::uint32_t n) {
     if constexpr ((kLoop & kCyclesLoop) == 0) return false;
-    if (z.re == saved.re && z.im == saved.im) return true;
+    if (same_value(z.re, saved.re) && same_value(z.im, saved.im)) return true;
     if (n >= next_save) {
       saved = z;
       next_save = n + n / 2;
@@ -162,12 +165,14 @@ MB_INLINE int loop_kind(const Shortcuts& shortcuts, std::uint32_t check_every = 
 
 // `follow_orbit` with the shortcuts chosen at run time. `kTests` is 0 or kDeferredLoop.
 template <class Formula, int kTests = 0, class T>
-MB_INLINE Orbit follow_any_orbit(const Scene<T>& scene, Complex<T> point, std::uint32_t check_every = 1) {
+MB_INLINE Orbit follow_any_orbit(const Scene<T>& scene, Complex<T> point,
+                                 std::uint32_t check_every = 1) {
   constexpr int kCycles = kTests | kCyclesLoop;
   switch (loop_kind(scene.shortcuts)) {
     case 0: return follow_orbit<Formula, kTests>(scene, point, check_every);
     case kCyclesLoop: return follow_orbit<Formula, kCycles>(scene, point, check_every);
-    case kDerivativeLoop: return follow_orbit<Formula, kTests | kDerivativeLoop>(scene, point, check_every);
+    case kDerivativeLoop:
+      return follow_orbit<Formula, kTests | kDerivativeLoop>(scene, point, check_every);
     default: return follow_orbit<Formula, kCycles | kDerivativeLoop>(scene, point, check_every);
   }
 }

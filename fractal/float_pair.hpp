@@ -37,6 +37,12 @@ struct FloatPair {
     const float error = (a.high - (sum - from_b)) + (b.high - from_b);
     return renormalized(sum, error + (a.low + b.low));
   }
+  // The value of a + a, whose first sum has no error, in four operations for eleven.
+  friend MB_INLINE FloatPair twice(FloatPair a) {
+    const float high = a.high + a.high;
+    const float sum = ::fmaf(2, a.low, high);
+    return {sum, ::fmaf(2, a.low, high - sum)};
+  }
   friend MB_INLINE FloatPair operator-(FloatPair a) { return {-a.high, -a.low}; }
   friend MB_INLINE FloatPair operator-(FloatPair a, FloatPair b) { return a + -b; }
   friend MB_INLINE FloatPair operator*(FloatPair a, FloatPair b) {
@@ -62,7 +68,7 @@ struct FloatPair {
 };
 
 // The float operations in one orbit step without its test, which has four in f32.
-inline constexpr int kFloatPairStepOperations = 56;
+inline constexpr int kFloatPairStepOperations = 49;
 
 template <class T>
 inline constexpr bool kIsFloatPair = std::is_same_v<T, FloatPair>;

@@ -29,7 +29,7 @@ struct Quadratic {
   static MB_INLINE Complex<V> step(const Complex<V>& z, const Complex<V>& c) {
     if constexpr (kArithmetic == Arithmetic::fused) {
       // In this order each FMA can overwrite an operand, which saves a register copy.
-      const V im = mul_add(z.re + z.re, z.im, c.im);
+      const V im = mul_add(twice(z.re), z.im, c.im);
       return {mul_add(z.re, z.re, neg_mul_add(z.im, z.im, c.re)), im};
     } else {
       return {(z.re * z.re - z.im * z.im) + c.re, (z.re + z.re) * z.im + c.im};

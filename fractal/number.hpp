@@ -31,6 +31,11 @@ MB_INLINE T neg_mul_add(T a, T b, T c) {
   return mul_add(-a, b, c);
 }
 
+template <class V>
+MB_INLINE V twice(const V& a) {
+  return a + a;
+}
+
 template <class T>
 MB_INLINE T choose(bool condition, T yes, T no) {
   return condition ? yes : no;

@@ -13,13 +13,15 @@ if(MB_WITH_CUDA)
   add_executable(occupancy_limits ${PROJECT_SOURCE_DIR}/cmake/occupancy_limits.cpp)
   target_include_directories(occupancy_limits SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
   find_program(PTXAS ptxas HINTS ${CUDAToolkit_BIN_DIR} REQUIRED)
+  find_program(NVDISASM nvdisasm HINTS ${CUDAToolkit_BIN_DIR})
   add_custom_command(
     OUTPUT ${kernel_stats}
-    COMMAND Python3::Interpreter ${PROJECT_SOURCE_DIR}/cmake/kernel_stats.py --ptx ${MB_PTX_FOLDER}
+    COMMAND Python3::Interpreter -B ${PROJECT_SOURCE_DIR}/cmake/kernel_stats.py --ptx ${MB_PTX_FOLDER}
             --ptxas ${PTXAS} --occupancy $<TARGET_FILE:occupancy_limits>
+            $<$<BOOL:${NVDISASM}>:--nvdisasm=${NVDISASM}> --kept ${PROJECT_SOURCE_DIR}/results/kernel-stats.json
             --nvcc-version ${CMAKE_CUDA_COMPILER_VERSION} --out ${kernel_stats} ${MB_KERNEL_FILES}
     DEPENDS mandelbench_kernels occupancy_limits ${PROJECT_SOURCE_DIR}/cmake/kernel_stats.py
-    VERBATIM)
+    COMMAND_EXPAND_LISTS VERBATIM)
   set(cuda_compiler "nvcc ${CMAKE_CUDA_COMPILER_VERSION}")
 endif()
 

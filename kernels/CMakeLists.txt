@@ -11,8 +11,10 @@ endforeach()
 configure_file(source/headers.hpp.in generated/source_headers.hpp @ONLY)
 
 if(NOT MB_WHY_NO_OPENCL)
-  file(READ opencl/escape.cl opencl_source)
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS opencl/escape.cl)
+  foreach(name orbit escape tuned bare_steps)
+    file(READ opencl/${name}.cl ${name}_source)
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS opencl/${name}.cl)
+  endforeach()
   configure_file(opencl/source.hpp.in generated/opencl_source.hpp @ONLY)
   add_library(mandelbench_opencl OBJECT opencl/backend.cpp opencl/device.cpp opencl/drivers.cpp opencl/program.cpp
                                         opencl/users_kernel.cpp)

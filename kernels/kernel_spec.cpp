@@ -23,10 +23,22 @@ bool is_free(const KernelSpec& kernel, std::size_t trait) {
 
 // The size of Traits if there is none.
 std::size_t first_mismatch(const KernelSpec& kernel, const Instance& own, const Traits& wanted) {
+  const auto has = [&](std::size_t trait) {
+    const bool any_stretch =
+        static_cast<Trait>(trait) == Trait::check_every && own.traits[trait] == 1;
+    return own.traits[trait] == wanted[trait] || (any_stretch && wanted[trait] > 0) ||
+           is_free(kernel, trait);
+  };
   std::size_t trait = 0;
-  while (trait < wanted.size() && (own.traits[trait] == wanted[trait] || is_free(kernel, trait)))
-    ++trait;
+  while (trait < wanted.size() && has(trait)) ++trait;
   return trait;
+}
+
+// A test in f32x2 is cheap beside the steps that it saves.
+std::uint32_t stretch_of(const Job& job, const Settings& settings) {
+  return settings.check_every != 0           ? settings.check_every
+         : job.precision == Precision::f32x2 ? 8
+                                             : 16;
 }
 
 std::string values_of(const KernelSpec& kernel, std::size_t trait) {
@@ -46,8 +58,9 @@ Traits traits_of(const Job& job, const Settings& settings) {
                  job.paint.layout == Layout::rgba4 ? Layout::counts : job.paint.layout,
                  settings.indexing == Indexing::linear ? 1 : 2, settings.unroll,
                  settings.unroll == 1 ? UnrollOrder::contiguous : settings.unroll_order,
-                 settings.check_every > 1, settings.interleave, job.view.power > 2,
-                 job.shortcuts.bulbs, job.shortcuts.cycles, job.shortcuts.derivative);
+                 settings.check_every == 1 ? 0 : stretch_of(job, settings), settings.interleave,
+                 job.view.power > 2, job.shortcuts.bulbs, job.shortcuts.cycles,
+                 job.shortcuts.derivative);
 }
 
 std::pair<std::string, std::string> words_of(std::size_t trait, int value) {
@@ -57,7 +70,7 @@ std::pair<std::string, std::string> words_of(std::size_t trait, int value) {
       "2+;interleave;power 2 3+;bulbs off on;cycles off on;derivative off on",
       ';');
   const std::vector<std::string> words = split(axes[trait], ' ');
-  return {words[0], words.size() > 1 ? words[value + 1] : std::to_string(value)};
+  return {words[0], value + 1 < std::ssize(words) ? words[value + 1] : std::to_string(value)};
 }
 
 Colors colors_of(const Job& job) {
@@ -130,8 +143,22 @@ const KernelSpec* kernel_for(std::string_view variant, const Job& job, const Set
     return kernel.variant == variant && kernel.instance_for(job, settings) != nullptr;
   };
   if (settings.kernel != nullptr && runs_it(*settings.kernel)) return settings.kernel;
-  const auto found = std::ranges::find_if(all_kernels(), runs_it);
-  return found == all_kernels().end() ? nullptr : &*found;
+  const KernelSpec* found = nullptr;
+  for (const KernelSpec& kernel : all_kernels()) {
+    if ((found == nullptr || kernel.first_choice) && runs_it(kernel)) found = &kernel;
+  }
+  return found;
+}
+
+// Where f64 is slow, the first choice tests each step in f32.
+Settings with_stretch(std::string_view variant, const Job& job, Settings settings,
+                      int f32_per_f64) {
+  if (settings.check_every != 0) return settings;
+  const KernelSpec* kernel = kernel_for(variant, job, settings);
+  const bool high_words = job.precision == Precision::f64 && f32_per_f64 > 4 && kernel != nullptr &&
+                          kernel->first_choice;
+  settings.check_every = high_words ? 1 : stretch_of(job, settings);
+  return settings;
 }
 
 }  // namespace mandelbench::gpu

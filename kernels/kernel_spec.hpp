@@ -14,7 +14,7 @@ enum class Trait : std::uint8_t {
   indexing,
   unroll,
   unroll_order,
-  check_every,
+  check_every,  // 0 is a test at each step, 1 a stretch of any length, and more one of that length
   interleave,
   power,
   bulbs,
@@ -48,6 +48,10 @@ struct KernelRung {
 };
 
 WarpPlan plan_on_grid(const Kernel& kernel, const Job& job, const Settings& settings);
+template <int kLoop>
+WarpPlan plan_with_loop(const Kernel& kernel, const Job& job, const Settings& settings) {
+  return grid_plan(kernel, job, settings, kLoop);
+}
 
 struct KernelSpec {
   std::string summary;
@@ -56,6 +60,7 @@ struct KernelSpec {
   std::vector<Trait> at_run_time = {};  // every instance has all the values of these
   Colors colors = Colors::from_table;
   std::uint32_t max_threads = kMaxThreadsPerBlock;
+  bool first_choice = false;  // among its variant's kernels
   std::size_t scratch_bytes_per_pixel = 0;
   std::size_t extra_scratch_bytes = 0;
   WarpPlan (*plan)(const Kernel&, const Job&, const Settings&) = nullptr;  // null if not modelled
@@ -73,7 +78,10 @@ struct KernelSpec {
 // In reading order: the ladder, then the rest.
 const std::vector<KernelSpec>& all_kernels();
 const KernelSpec& find_kernel(std::string_view name);
-// The one in `settings` if that can run the case, or else the variant's first that can, or null.
+// The one in `settings` if that can run the case, or else the variant's first choice, or its
+// first that can, or null.
 const KernelSpec* kernel_for(std::string_view variant, const Job& job, const Settings& settings);
+// With a number in place of `--check-every auto`.
+Settings with_stretch(std::string_view variant, const Job& job, Settings settings, int f32_per_f64);
 
 }  // namespace mandelbench::gpu

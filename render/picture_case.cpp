@@ -124,6 +124,9 @@ Case picture_case(const Catalog& catalog, Selection selection, Devices& devices,
         needs_perturbation(catalog, selection))
       selection.set("shortcuts", "bla");
   }
+  // Perturbation in f32 is approximate, so it is never chosen unasked.
+  if (selection.variants.empty() && needs_perturbation(catalog, selection))
+    selection.axes.erase("precision");
   std::string reason;
   for (const std::string& variant : selection.variants.empty()
                                         ? candidates(catalog, selection, devices, prefer_gpu)

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <bit>
 
 #include "cpu/array.hpp"
 #include "cpu/scalar.hpp"
@@ -97,7 +98,7 @@ void add_cpu_variants(Catalog& catalog) {
                            cpu::array_kernel));
   catalog.push_back({.name = "perturb",
                      .summary = "Deep zoom: offsets from an MPFR reference orbit, in vectors",
-                     .axes = axes("shortcuts tolerance layout coloring threads isa"),
+                     .axes = axes("precision shortcuts tolerance layout coloring threads isa"),
                      .shortcuts = {.bla = true},
                      .nominal_step_ns = 2,
                      .perturbation = true,
@@ -124,11 +125,12 @@ void add_cuda_variants(Catalog& catalog) {
       from_kernels<"cuda-array">({.axes = direct_and("block"), .nominal_step_ns = 200}));
   catalog.push_back(from_kernels<"cuda-complex">({.axes = direct_and("block")}));
   catalog.push_back(from_kernels<"cuda-tuned">(
-      {.summary = "Persistent warps on 8x4 tiles, with deferred tests",
-       .axes = direct_and("shortcuts block=128 interleave=1 check-every=8"),
+      {.summary = "The top of the ladder: lane refill, and three FMAs per step",
+       .axes = direct_and("shortcuts block=128 interleave=1 check-every=auto"),
        .shortcuts = {.bulbs = true, .cycles = true, .mirror = true},
        .role = {.by_default = true, .render_rank = 4},
-       .tuning = {{"block", "32:512:x2"}, {"interleave", "1,2,4"}, {"check-every", "4:128:x2"}}}));
+       .tuning = {
+           {"block", "32:512:x2"}, {"interleave", "1,2,4"}, {"check-every", "1,4:128:x2"}}}));
   catalog.push_back(from_kernels<"cuda-refill">(
       {.axes = direct_and("shortcuts block=128 check-every=8"),
        .shortcuts = {.bulbs = true, .mirror = true},
@@ -139,7 +141,8 @@ void add_cuda_variants(Catalog& catalog) {
                                  .role = {.render_rank = 1}}));
   catalog.push_back(from_kernels<"cuda-perturb">(
       {.summary = "Deep zoom on the GPU, bit for bit as perturb",
-       .axes = axes("shortcuts tolerance layout coloring indexing=2d block=128 block-width=8"),
+       .axes = axes(
+           "precision shortcuts tolerance layout coloring indexing=2d block=128 block-width=8"),
        .shortcuts = {.bla = true},
        .nominal_step_ns = 10,
        .perturbation = true,
@@ -147,16 +150,19 @@ void add_cuda_variants(Catalog& catalog) {
 }
 
 std::string opencl_unsupported(const Case& item) {
+  const std::string& name = item.variant->name;
   if (item.job.view.power != 2 || detail_of(item.job.fitted_paint()) != Detail::count)
-    return "opencl has neither higher powers nor the colorings smooth and layered";
+    return name + " has neither higher powers nor the colorings smooth and layered";
+  if (!std::has_single_bit(item.gpu.interleave) || item.gpu.interleave > 16)
+    return "OpenCL's vectors have 1, 2, 4, 8 or 16 lanes";
   const bool colored = item.job.paint.layout != Layout::counts;
   return colored && !gpu::has_color_table(item.job)
-             ? "opencl colors from a table, which holds up to 2^20 iterations"
+             ? name + " colors from a table, which holds up to 2^20 iterations"
              : "";
 }
 
-Variant opencl_variant() {
-  return on_backend(
+void add_opencl_variants(Catalog& catalog) {
+  catalog.push_back(on_backend(
       {.name = "opencl",
        .summary = "cuda's launch shapes in OpenCL, for any GPU or CPU",
        .axes = direct_and(
@@ -164,7 +170,16 @@ Variant opencl_variant() {
        .shortcuts = kScalarShortcuts,
        .unsupported = opencl_unsupported,
        .tuning = launch_shapes()},
-      opencl::backend(), opencl::program());
+      opencl::backend(), opencl::program()));
+  catalog.push_back(on_backend(
+      {.name = "opencl-tuned",
+       .summary = "Fixed stretches, integer doubling and vector types in OpenCL",
+       .axes = direct_and("shortcuts block=64 interleave=unset check-every=auto"),
+       .shortcuts = {.bulbs = true, .cycles = true},
+       .nominal_step_ns = 1.5,
+       .unsupported = opencl_unsupported,
+       .tuning = {{"block", "32:256:x2"}, {"interleave", "1:16:x2"}, {"check-every", "8:64:x2"}}},
+      opencl::backend(), opencl::tuned_program()));
 }
 
 }  // namespace
@@ -173,7 +188,7 @@ Catalog builtin_catalog() {
   Catalog catalog;
   add_cpu_variants(catalog);
   add_cuda_variants(catalog);
-  catalog.push_back(opencl_variant());
+  add_opencl_variants(catalog);
   for (Variant& variant : catalog) {
     variant.role.rungs = rungs_of(variant.name);
     for (Rung& rung : variant.role.rungs)

@@ -25,12 +25,17 @@ const KernelSpec& needed(std::string_view variant, const Job& job, const gpu::Se
 }  // namespace
 
 void launch_chosen(std::string_view variant, const gpu::Band& band) {
+  const gpu::Settings settings =
+      gpu::with_stretch(variant, band.job, band.settings, gpu::f32_per_f64(band.device.info()));
   const gpu::Instance& instance =
-      *needed(variant, band.job, band.settings).instance_for(band.job, band.settings);
-  instance.launch(instance.kernel, band);
+      *needed(variant, band.job, settings).instance_for(band.job, settings);
+  instance.launch(instance.kernel,
+                  {band.device, band.job, settings, band.rows, band.re, band.im, band.deep,
+                   band.pixels, band.scratch, band.launched, band.params, band.colors});
 }
 
-gpu::WarpPlan plan_chosen(std::string_view variant, const Job& job, const gpu::Settings& settings) {
+gpu::WarpPlan plan_chosen(std::string_view variant, const Job& job, const gpu::Settings& asked) {
+  const gpu::Settings settings = gpu::with_stretch(variant, job, asked, 1);
   const KernelSpec& kernel = needed(variant, job, settings);
   const auto plan = kernel.plan != nullptr ? kernel.plan : gpu::plan_on_grid;
   return plan(kernel.instance_for(job, settings)->kernel, job, settings);

@@ -10,8 +10,7 @@ PreparedCase::PreparedCase(Case unprepared) : item(std::move(unprepared)) {
   job.paint = job.fitted_paint();
   if (item.variant->perturbation) {
     const Stopwatch stopwatch;
-    deep = std::make_shared<DeepTables>(
-        make_deep_tables(job.view, job.shortcuts.bla ? job.tolerance : 0, job.stop));
+    deep = std::make_shared<DeepTables>(deep_tables_for(job, job.stop));
     reference_s = stopwatch.seconds();
   }
   const bool colored = job.paint.layout != Layout::counts && job.paint.layout != Layout::escapes;

@@ -120,8 +120,12 @@ class Expansion {
   }
 
   [[nodiscard]] bool is_automatic(const Axis& axis, const Variant& variant) const {
-    return axis.machine_dependent && !selection_.has(axis.name) &&
-           variant.axis(axis.name)->usual.empty();
+    if (!axis.machine_dependent || selection_.has(axis.name)) return false;
+    // The CPU's `auto` is one method everywhere, and a device's depends on the device.
+    const std::string& usual = variant.axis(axis.name)->usual;
+    return usual.empty()
+               ? axis.fallback != nullptr
+               : variant.device_kind != DeviceKind::cpu && (usual == "auto" || usual == "unset");
   }
 
   // The built-in axes, then the variant's own. Null past the last.

@@ -35,8 +35,16 @@ std::string unsupported_reason(const Case& item) {
     if (view.power != 2 || detail_of(item.job.fitted_paint()) == Detail::sample)
       return "f32x2 has neither higher powers nor the layered coloring";
   }
-  if (variant.device_kind != DeviceKind::cpu && item.gpu.check_every == 0)
-    return "check-every auto is for simd only";
+  if (variant.device_kind != DeviceKind::cpu && item.gpu.check_every == 0 &&
+      variant.axis("check-every")->usual != "auto")
+    return variant.name + " has no check-every auto";
+  if (variant.perturbation && item.job.precision == Precision::f32) {
+    if (view.unit_decade != 0 || std::min(view.spacing(), view.spacing_y()) < kFinestNarrowSpacing)
+      return fmt::format("perturbation in f32 needs pixels at least {} apart",
+                         kFinestNarrowSpacing);
+    if (item.job.shortcuts.bla || detail_of(item.job.fitted_paint()) == Detail::sample)
+      return "perturbation in f32 has neither bla nor the layered coloring";
+  }
   if (item.gpu.indexing == gpu::Indexing::planar && item.gpu.block % item.gpu.block_width != 0) {
     return "the block width does not divide the block";
   }
@@ -47,6 +55,12 @@ std::string unsupported_reason(const Case& item) {
 const gpu::KernelSpec* chosen_kernel(const Case& item) {
   const std::vector<const gpu::KernelSpec*>& kernels = item.variant->kernels;
   return kernels.empty() ? nullptr : gpu::kernel_for(kernels[0]->variant, item.job, item.gpu);
+}
+
+Case on_gpu_with(Case item, int f32_per_f64) {
+  if (const gpu::KernelSpec* kernel = chosen_kernel(item))
+    item.gpu = gpu::with_stretch(kernel->variant, item.job, item.gpu, f32_per_f64);
+  return item;
 }
 
 const gpu::Accelerator* accelerator_of(const Case& item, Devices& devices) {

@@ -110,6 +110,9 @@ std::string why_skipped(const Case& item, Devices& devices);
 // Null unless it is one of the kernels that describe themselves.
 const gpu::KernelSpec* chosen_kernel(const Case& item);
 
+// With what its automatic axes come to on a GPU with this ratio of peak rates.
+Case on_gpu_with(Case item, int f32_per_f64);
+
 // What the case would run on, as a record names it.
 std::string device_name(const Case& item, Devices& devices);
 

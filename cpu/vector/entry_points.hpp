@@ -6,6 +6,7 @@
 namespace mandelbench::cpu::MB_ISA {
 
 std::unique_ptr<Counter> make_deep_counter(const Job& job, const DeepScene& scene);
+std::unique_ptr<Counter> make_narrow_counter(const Job& job, const DeepScene& scene);
 Tracer make_tracer(const Job& job, const Tables& tables);
 Tracer make_deep_tracer(const Job& job, const DeepScene& scene);
 void smooth_colors(const Paint& paint, const std::uint32_t* counts, const float* norms,

@@ -39,6 +39,9 @@ struct ScaledScene {
   const double* stripe_sums = nullptr;
 };
 
+// Below this, f32 offsets and their products with the reference would lose bits to underflow.
+inline constexpr double kFinestNarrowSpacing = 1e-35;
+
 struct DeepScene {
   const double* dc_re;  // each column's and row's offset from the center
   const double* dc_im;
@@ -55,6 +58,9 @@ struct DeepScene {
   // For each segment: an orbit that enters it with a smaller d neither rebases nor escapes there.
   const double* safe_sizes = nullptr;
   ScaledScene scaled = {};
+  // The same two in f32, for perturbation in that precision only.
+  const Complex<float>* narrow_reference = nullptr;
+  const float* narrow_safe_sizes = nullptr;
 
   [[nodiscard]] MB_INLINE bool is_scaled() const { return scaled.reference != nullptr; }
   [[nodiscard]] MB_INLINE bool has_jumps() const {
@@ -133,6 +139,18 @@ MB_INLINE Complex<V> after_jump(const Jump& jump, const Complex<V>& d, const Com
 
 using DeepFormula = Quadratic<Arithmetic::fused>;
 
+template <class Orbit, class T>
+MB_INLINE void tested_step(Orbit& orbit, const Complex<T>* references, std::uint32_t last) {
+  Complex<T> reference = references[orbit.index];
+  if (orbit.index == last || must_rebase(reference, orbit.d)) {
+    orbit.d = reference + orbit.d;
+    reference = {0, 0};
+    orbit.index = 0;
+  }
+  orbit.d = perturbed_step(reference, orbit.d, orbit.dc);
+  ++orbit.index;
+}
+
 // One pixel's orbit, starting at count 1.
 struct DeepOrbit {
   Complex<double> dc;
@@ -145,16 +163,7 @@ struct DeepOrbit {
     return scene.reference[index] + d;
   }
 
-  MB_INLINE void step(const DeepScene& scene) {
-    Complex<double> reference = scene.reference[index];
-    if (index == scene.last || must_rebase(reference, d)) {
-      d = reference + d;
-      reference = {0, 0};
-      index = 0;
-    }
-    d = perturbed_step(reference, d, dc);
-    ++index;
-  }
+  MB_INLINE void step(const DeepScene& scene) { tested_step(*this, scene.reference, scene.last); }
 
   // Takes the longest valid jump of at most `max_steps`. Returns its steps, or 0 if there is none.
   MB_INLINE std::uint32_t jump(const DeepScene& scene, std::uint32_t max_steps) {
@@ -175,12 +184,45 @@ struct DeepOrbit {
   }
 };
 
+// The same in f32, with no jumps. It is approximate.
+struct NarrowOrbit {
+  Complex<float> dc;
+  Complex<float> d = dc;
+  std::uint32_t index = 1;
+
+  static MB_INLINE NarrowOrbit start(const DeepScene& /*scene*/, Complex<double> dc) {
+    return {convert<float>(dc)};
+  }
+
+  [[nodiscard]] MB_INLINE Complex<float> z(const DeepScene& scene) const {
+    return scene.narrow_reference[index] + d;
+  }
+
+  template <bool kJumps>
+  MB_INLINE std::uint32_t advance(const DeepScene& scene, std::uint32_t /*max_steps*/) {
+    tested_step(*this, scene.narrow_reference, scene.last);
+    return 1;
+  }
+};
+
+// Whether the orbit, at the start of a segment, neither rebases, escapes nor jumps within it.
+template <bool kJumps>
+MB_INLINE bool is_safe(const DeepScene& scene, const DeepOrbit& orbit) {
+  const double size = size_of(orbit.d);
+  return size < scene.safe_sizes[(orbit.index - 1) / kSegmentSteps] &&
+         !(kJumps && size < scene.jumps[jump_index(orbit.index, kFirstJumpLevel)].reach);
+}
+template <bool kJumps>
+MB_INLINE bool is_safe(const DeepScene& scene, const NarrowOrbit& orbit) {
+  return size_of(orbit.d) < scene.narrow_safe_sizes[(orbit.index - 1) / kSegmentSteps];
+}
+
 template <bool kJumps, class Orbit = DeepOrbit>
 MB_INLINE Escape deep_escape(const DeepScene& scene, Complex<double> dc) {
   Orbit orbit = Orbit::start(scene, dc);
   std::uint32_t n = 1;
-  double norm = DeepFormula::norm(orbit.z(scene));
-  while (n < scene.limit && norm <= scene.radius2) {
+  auto norm = DeepFormula::norm(orbit.z(scene));
+  while (n < scene.limit && norm <= static_cast<decltype(norm)>(scene.radius2)) {
     mark_step<0>();
     n += orbit.template advance<kJumps>(scene, scene.limit - n);
     norm = DeepFormula::norm(orbit.z(scene));

@@ -166,6 +166,20 @@ DeepTables make_deep_tables(const View& view, double tolerance, const std::atomi
   return tables;
 }
 
+DeepTables deep_tables_for(const Job& job, const std::atomic<bool>* stop) {
+  const View& view = job.view;
+  DeepTables tables = make_deep_tables(view, job.shortcuts.bla ? job.tolerance : 0, stop);
+  if (job.precision != Precision::f32) return tables;
+  for (const Complex<double>& z : tables.reference)
+    tables.narrow_reference.push_back(convert<float>(z));
+  // With more room for rounding, and for a reference whose square would underflow.
+  const double largest_dc = std::hypot(view.span, view.spacing_y() * view.height) / 2;
+  for (const double size :
+       make_safe_sizes(tables.reference, view.radius, 1.01 * largest_dc, 0x1p-50))
+    tables.narrow_safe_sizes.push_back(static_cast<float>(0.99 * size));
+  return tables;
+}
+
 DeepTables with_pixels_of(const View& view, DeepTables tables) {
   tables.dc_re = column_offsets(view);
   tables.dc_im = row_offsets(view);
@@ -199,7 +213,9 @@ DeepScene make_deep_scene(const View& view, const DeepTables& tables) {
           .scaled = {.reference = data(tables.scaled_reference),
                      .jumps = data(tables.scaled_jumps),
                      .dc_exponent = dc_exponent(view),
-                     .unit_decade = view.unit_decade}};
+                     .unit_decade = view.unit_decade},
+          .narrow_reference = data(tables.narrow_reference),
+          .narrow_safe_sizes = data(tables.narrow_safe_sizes)};
 }
 
 std::vector<double> make_stripe_sums(const DeepTables& tables, const Paint& paint) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "fractal/deep/perturbation.hpp"
+#include "fractal/job.hpp"
 
 namespace mandelbench {
 
@@ -19,12 +20,17 @@ struct DeepTables {
   // Only in a view too deep for doubles, which has no other jumps.
   std::vector<Scaled<double>> scaled_reference = {};
   std::vector<ScaledJump> scaled_jumps = {};
+  // Only for perturbation in f32.
+  std::vector<Complex<float>> narrow_reference = {};
+  std::vector<float> narrow_safe_sizes = {};
 };
 
 // `tolerance` is the relative error allowed in a skipped step; 0 builds no jumps.
 // Setting `stop` cuts the reference short.
 DeepTables make_deep_tables(const View& view, double tolerance,
                             const std::atomic<bool>* stop = nullptr);
+// With the job's shortcuts, and in its precision.
+DeepTables deep_tables_for(const Job& job, const std::atomic<bool>* stop);
 // The tables for other pixels of the same region.
 DeepTables with_pixels_of(const View& view, DeepTables tables);
 DeepTables without_jumps(DeepTables tables);

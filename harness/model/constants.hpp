@@ -35,9 +35,10 @@ inline constexpr double kDependentShare = 0.72;
 // How sharply a scheduler saturates as warps are added. See SmLayout.
 inline constexpr double kSaturationSharpness = 2.5;
 inline constexpr double kLaunchS = 3e-6;
-// The published times lie from 5 % below to 10 % above their predictions. Constants were fitted to
-// them, so a prediction's range is two and a half to three times as wide.
-inline constexpr double kLowestMultiple = 0.85;
+// Of a load or an atomic that the L2 cache serves.
+inline constexpr double kMemoryCycles = 250;
+// The range covers all the published times that the model has been set beside. See docs/model.md.
+inline constexpr double kLowestMultiple = 0.75;
 inline constexpr double kHighestMultiple = 1.25;
 
 }  // namespace mandelbench

@@ -1,6 +1,7 @@
 #include "harness/model/kernel_stats.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "kernels/device/mapping.hpp"
 #include "support/input_error.hpp"
@@ -10,6 +11,7 @@ namespace mandelbench {
 namespace {
 
 Instructions instructions_from(const Json& json) {
+  if (json.is_array()) return {json[0], json[1], json[2]};
   return {json.at("f64"), json.at("f32"), json.at("all")};
 }
 
@@ -29,14 +31,34 @@ bool KernelStats::knows(const GpuSpec& gpu) const {
   return json_["occupancy"].contains(gpu.compute_capability);
 }
 
-int KernelStats::registers(const gpu::Kernel& kernel) const { return of(kernel).at("registers"); }
-
-Instructions KernelStats::step(const gpu::Kernel& kernel, int loop) const {
-  return instructions_from(of(kernel).at("loops").at(std::to_string(loop)));
+const Json* KernelStats::machine_code(const gpu::Kernel& kernel, const GpuSpec& gpu) const {
+  const Json& own = of(kernel);
+  if (!own.contains("machine")) return nullptr;
+  const Json* nearest = nullptr;
+  for (const auto& entry : own["machine"].items()) {
+    if (nearest == nullptr ||
+        std::stoi(entry.key()) <= std::lround(10 * std::stod(gpu.compute_capability)))
+      nearest = &entry.value();
+  }
+  return nearest;
 }
 
-Instructions KernelStats::setup(const gpu::Kernel& kernel) const {
-  return instructions_from(of(kernel).at("setup"));
+int KernelStats::registers(const gpu::Kernel& kernel, const GpuSpec& gpu) const {
+  const Json* machine = machine_code(kernel, gpu);
+  return (machine != nullptr ? *machine : of(kernel)).at("registers");
+}
+
+LoopCounts KernelStats::loop(const gpu::Kernel& kernel, int kind, const GpuSpec& gpu) const {
+  const std::string key = std::to_string(kind);
+  if (const Json* machine = machine_code(kernel, gpu);
+      machine != nullptr && machine->contains(key)) {
+    const Json& counts = machine->at(key);
+    return {instructions_from(counts[0]), instructions_from(counts[1]),
+            instructions_from(counts[2])};
+  }
+  return {instructions_from(of(kernel).at("loops").at(key)),
+          {},
+          instructions_from(of(kernel).at("setup"))};
 }
 
 Residency KernelStats::residency(const GpuSpec& gpu, int registers, int block_threads) const {

@@ -10,6 +10,18 @@ struct Instructions {
   double f64 = 0;
   double f32 = 0;
   double all = 0;
+
+  Instructions operator+(const Instructions& more) const {
+    return {f64 + more.f64, f32 + more.f32, all + more.all};
+  }
+  Instructions operator*(double times) const { return {f64 * times, f32 * times, all * times}; }
+};
+
+// Of the loop that `mark_step` marks.
+struct LoopCounts {
+  Instructions step;
+  Instructions round;  // what the loop around it adds to each of its turns
+  Instructions pixel;  // the shortest way from its end, through a store and a load, to its start
 };
 
 struct Residency {
@@ -23,11 +35,9 @@ class KernelStats {
 
   [[nodiscard]] bool knows(const gpu::Kernel& kernel) const;
   [[nodiscard]] bool knows(const GpuSpec& gpu) const;
-  [[nodiscard]] int registers(const gpu::Kernel& kernel) const;
-  // For one step of the loop that `mark_step` marks with `loop`.
-  [[nodiscard]] Instructions step(const gpu::Kernel& kernel, int loop) const;
-  // What a pixel costs before its first step.
-  [[nodiscard]] Instructions setup(const gpu::Kernel& kernel) const;
+  // These are from the machine code for the nearest architecture, or else from the PTX.
+  [[nodiscard]] int registers(const gpu::Kernel& kernel, const GpuSpec& gpu) const;
+  [[nodiscard]] LoopCounts loop(const gpu::Kernel& kernel, int kind, const GpuSpec& gpu) const;
   [[nodiscard]] Residency residency(const GpuSpec& gpu, int registers, int block_threads) const;
   // The compiler and the architecture that the counts are from.
   [[nodiscard]] std::string origin() const;
@@ -37,6 +47,7 @@ class KernelStats {
 
  private:
   [[nodiscard]] const Json& of(const gpu::Kernel& kernel) const;
+  [[nodiscard]] const Json* machine_code(const gpu::Kernel& kernel, const GpuSpec& gpu) const;
 
   Json json_;
   Json users_;

@@ -2,44 +2,27 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
 #include <numeric>
 #include <utility>
 
-#include "fractal/trace.hpp"
 #include "harness/model/constants.hpp"
 #include "harness/model/schedule.hpp"
+#include "harness/model/warp_cycles.hpp"
 #include "harness/results/record.hpp"
 #include "variants/users_kernel.hpp"
 
 namespace mandelbench {
 namespace {
 
-// The cycles for which one warp occupies a scheduler: it issues one instruction per cycle, and has
-// its share of the SM's lanes.
-double busy_cycles(const Instructions& count, const GpuSpec& gpu, int schedulers) {
-  const double warp_lanes = static_cast<double>(gpu::kWarpSize) * schedulers;
-  return std::max(
-      {count.all, count.f32 * warp_lanes / gpu.fp32_lanes_per_sm,
-       count.f64 * warp_lanes / gpu.fp64_lanes_per_sm / constants_of(gpu).f64_efficiency});
+Case on(const GpuSpec& gpu, const Case& item) {
+  return on_gpu_with(item, static_cast<int>(gpu.fp32_lanes_per_sm / gpu.fp64_lanes_per_sm));
 }
 
-// The cycles that a step takes a warp which has its scheduler to itself.
-double lone_cycles(const Instructions& count, const GenerationConstants& constants) {
-  return constants.branch_cycles +
-         kDependentShare * ((count.all - count.f64) * constants.latency_cycles +
-                            count.f64 * constants.f64_latency_cycles);
-}
-
-// The kernel's loop that tests at every step.
-int tested_loop(const gpu::WarpPlan& plan) { return plan.loop & ~kDeferredLoop; }
-
-// Bare steps per second at the nominal rate.
-double ceiling_per_s(const Job& job, const GpuSpec& gpu) {
-  const double lanes =
-      job.precision == Precision::f64 ? gpu.fp64_lanes_per_sm : gpu.fp32_lanes_per_sm;
-  const int direct = job.arithmetic == Arithmetic::fused ? 4 : 7;
-  return gpu.sms * lanes * gpu.boost_mhz * 1e6 /
-         (job.precision == Precision::f32x2 ? kFloatPairStepOperations : direct);
+// How many times its busy cycles a scheduler takes, with this many warps that wait so long alone.
+double slowdown(double busy, double lone, double warps) {
+  return std::pow(1 + std::pow(lone / busy / warps, kSaturationSharpness),
+                  1 / kSaturationSharpness);
 }
 
 }  // namespace
@@ -48,10 +31,13 @@ const PixelWork& Model::work_of(const Case& item) {
   const Job& job = item.job;
   const bool shortened = job.shortcuts.cycles;
   const std::string key = fmt::format(
-      "{} {} {} {} {} {} {} {}", dump(to_json(job.view)), static_cast<int>(job.precision),
-      static_cast<int>(job.arithmetic), loop_kind(job.shortcuts), job.shortcuts.bulbs,
-      job.shortcuts.mirror && detail_of(job.fitted_paint()) != Detail::sample, job.epsilon,
-      shortened ? item.gpu.check_every : 0);
+      "{} {} {} {} {} {} {} {} {}", item.variant->perturbation, dump(to_json(job.view)),
+      static_cast<int>(job.precision), static_cast<int>(job.arithmetic), loop_kind(job.shortcuts),
+      job.shortcuts.bulbs, job.shortcuts.mirror && detail_of(job.fitted_paint()) != Detail::sample,
+      job.epsilon,
+      shortened ? fmt::format("{} {}", item.gpu.check_every,
+                              item.variant->program->plan(job, item.gpu).loop)
+                : "");
   if (!work_ || key != work_key_) work_.emplace(item);
   work_key_ = key;
   return *work_;
@@ -64,66 +50,60 @@ std::string Model::why_not_modelled(const Case& item) const {
   if (!item.variant->has_warp_plan()) return "the model does not cover " + item.variant->name;
   if (const gpu::KernelSpec* kernel = chosen_kernel(item); kernel && kernel->plan == nullptr)
     return "the kernel " + kernel->name + " has no plan for the model";
+  if (reason = unmodelled_perturbation(item); !reason.empty()) return reason;
   if (!can_model(item)) return "the model takes pictures of one launch, up to 2^30 pixels";
   if (item.findings) return item.findings->facts.value("why_not_modelled", "");
   if (stats_.knows(item.variant->program->plan(item.job, item.gpu).kernel)) return "";
   return "this build has no instruction counts for the kernel; they need nvcc";
 }
 
-Instructions Model::step_of(const Case& item, const gpu::WarpPlan& plan, int loop) const {
-  Instructions step = stats_.step(plan.kernel, loop);
-  if (step_ops_ == 0) return step;
-  const auto arithmetic =
-      item.job.precision == Precision::f64 ? &Instructions::f64 : &Instructions::f32;
-  const double own = stats_.step(plan.kernel, tested_loop(plan)).*arithmetic;
-  const double extra = std::max(step_ops_ - own, 1 - step.*arithmetic);
-  step.*arithmetic += extra;
-  step.all += extra;
-  return step;
-}
-
 Json Model::prediction(const Case& item, const WarpWork& launch, const GpuSpec& gpu) const {
   const GenerationConstants constants = constants_of(gpu);
   const gpu::WarpPlan& plan = launch.plan;
-  const int registers = stats_.registers(plan.kernel);
+  const int registers = stats_.registers(plan.kernel, gpu);
   const int block = static_cast<int>(plan.persistent ? item.gpu.block : plan.shape.block.size());
   const Residency residency = stats_.residency(gpu, registers, block);
-  const auto cycles_of = [&](const Instructions& count) {
-    return busy_cycles(count, gpu, residency.schedulers);
-  };
-
-  const Instructions step = step_of(item, plan, plan.loop);
-  double step_cycles = cycles_of(step);
-  double pixel_cycles = cycles_of(stats_.setup(plan.kernel)) / (plan.persistent ? plan.slots : 1);
-  if ((plan.loop & kDeferredLoop) != 0) {
-    // One test per stretch, and on average half a stretch of overshoot and a full one of replay.
-    const double tested = cycles_of(step_of(item, plan, tested_loop(plan)));
-    pixel_cycles += item.gpu.check_every * (step_cycles / 2 + tested);
-    step_cycles += (tested - step_cycles) / item.gpu.check_every;
-  }
-  const Paint paint = item.job.fitted_paint();
-  const bool traced =
-      detail_of(paint) == Detail::sample && needs_trace(paint) && plan.loop != kShadingLoop;
-  const double trace_cycles = traced ? cycles_of(stats_.step(plan.kernel, kTraceLoop)) : 0;
-  std::vector<float> cycles;
-  cycles.reserve(launch.warps.size());
-  for (const Warp& warp : launch.warps) {
-    cycles.push_back(static_cast<float>(warp.steps * step_cycles + warp.traced * trace_cycles +
-                                        warp.pixels * pixel_cycles));
-  }
-
   const int resident_warps =
       residency.blocks * static_cast<int>(gpu::parts_of(block, gpu::kWarpSize));
+  const WarpInstructions counts = warp_instructions(item, launch, stats_, gpu, step_ops_);
+  const Instructions& step = counts.step;
+  const int pooled = step.f64 > 0 && constants.shared_f64_unit ? residency.schedulers : 1;
+
+  std::vector<float> cycles;
+  cycles.reserve(launch.warps.size());
+  double busy = 0, pixels = 0;
+  for (const Warp& warp : launch.warps) {
+    const Instructions all = step * warp.looped + counts.replayed * warp.replayed +
+                             counts.traced * warp.traced + counts.pixel * warp.pixels;
+    busy += cycles.emplace_back(busy_cycles(all, gpu, residency.schedulers));
+    pixels += warp.pixels;
+  }
+  const bool stretches = (plan.loop & (kDeferredLoop | kFixedLoop)) != 0;
+  const double lone =
+      lone_cycles(step, gpu) +
+      constants.branch_cycles / (stretches ? std::min(item.gpu.check_every, 16U) : 1);
   const double chains = plan.persistent ? plan.slots : 1;
-  SmLayout layout{gpu.sms,
-                  residency.schedulers,
-                  plan.persistent ? resident_warps : residency.blocks,
-                  static_cast<int>(launch.warps_a_block),
-                  std::max(1.0, lone_cycles(step, constants) / step_cycles / chains),
-                  kSaturationSharpness};
-  const bool one_unit = step.f64 > 0 && constants.shared_f64_unit;
-  const int pooled = one_unit ? std::exchange(layout.schedulers, 1) : 1;
-  layout.warps_to_saturate *= pooled;
+  const double warps_to_saturate =
+      std::max(1.0, lone / busy_cycles(step, gpu, residency.schedulers) / chains);
+
+  // A pixel waits for its coordinates, its color and any queue. Other warps hide much of that.
+  const double waits = (plan.persistent || plan.simulate ? 3 : 2) * kMemoryCycles / chains;
+  const double sharing =
+      std::min<double>(resident_warps, std::ceil(static_cast<double>(cycles.size()) / gpu.sms)) /
+      residency.schedulers;
+  const double steady = slowdown(1, warps_to_saturate, sharing);
+  const double unhidden =
+      busy * (slowdown(busy, warps_to_saturate * busy + waits * pixels, sharing) / steady - 1) /
+      pixels;
+  for (std::size_t i = 0; i < cycles.size(); ++i)
+    cycles[i] += static_cast<float>(unhidden) * launch.warps[i].pixels;
+
+  const SmLayout layout{gpu.sms,
+                        residency.schedulers / pooled,
+                        plan.persistent ? resident_warps : residency.blocks,
+                        static_cast<int>(launch.warps_a_block),
+                        warps_to_saturate * pooled,
+                        kSaturationSharpness};
   double total = 0;
   auto first = cycles.begin();
   for (const std::size_t end : launch.launch_ends) {
@@ -152,28 +132,29 @@ Json Model::prediction(const Case& item, const WarpWork& launch, const GpuSpec& 
               {"grid_blocks", plan.persistent ? std::uint64_t{1} * residency.blocks * gpu.sms
                                               : launch.warps.size() / launch.warps_a_block}};
   if (step_ops_ != 0) fields["step_ops"] = step_ops_;
-  if (item.job.shortcuts == Shortcuts{} && item.job.view.power == 2)
-    fields["ceiling_per_s"] = ceiling_per_s(item.job, gpu);
+  if (item.job.shortcuts == Shortcuts{} && item.job.view.power == 2 && !item.variant->perturbation)
+    fields["ceiling_per_s"] = nominal_ceiling_per_s(item.job, gpu, residency.schedulers);
   if (!plan.simulate) fields["sectors_per_warp"] = launch.sectors_per_warp();
   return fields;
 }
 
 gpu::Capacity Model::capacity(const Case& item, const GpuSpec& gpu) const {
-  const int registers = stats_.registers(item.variant->program->plan(item.job, item.gpu).kernel);
+  const int registers =
+      stats_.registers(item.variant->program->plan(item.job, on(gpu, item).gpu).kernel, gpu);
   return {static_cast<std::uint32_t>(gpu.sms),
           static_cast<std::uint32_t>(
               stats_.residency(gpu, registers, static_cast<int>(item.gpu.block)).blocks)};
 }
 
 double Model::band_s(const Case& item, const GpuSpec& gpu, Rows rows) {
-  const PixelWork& whole = work_of(item);
+  Case band = on(gpu, item);
+  const PixelWork& whole = work_of(band);
   const auto part = [&](const std::vector<std::uint32_t>& values) {
     const auto first = values.begin() + std::int64_t{rows.first} * item.job.view.width;
     return std::vector(first, first + std::int64_t{rows.count} * item.job.view.width);
   };
   PixelWork work(part(whole.counts));
   if (!whole.shortened.empty()) work.shortened = part(whole.shortened);
-  Case band = item;
   band.job.view.height = rows.count;
   return prediction(band, warp_work(band, work, nullptr, capacity(item, gpu)), gpu)["median_s"];
 }
@@ -200,10 +181,7 @@ std::vector<Json> Model::predict(const PlannedCase& planned, const std::vector<G
     return records;
   }
   if (item.findings) adopt_users_kernel(item);
-  const PixelWork& work = work_of(item);
-  const gpu::WarpPlan plan = item.variant->program->plan(item.job, item.gpu);
   std::optional<WarpWork> launch;
-  const auto iterations = std::accumulate(work.counts.begin(), work.counts.end(), std::uint64_t{0});
   for (std::size_t i = 0; i < gpus.size(); ++i) {
     Json& record = records[i];
     if (!stats_.knows(gpus[i])) {
@@ -212,8 +190,13 @@ std::vector<Json> Model::predict(const PlannedCase& planned, const std::vector<G
           "the toolkit does not know compute capability " + gpus[i].compute_capability);
       continue;
     }
-    if (!launch || plan.simulate) launch = warp_work(item, work, nullptr, capacity(item, gpus[i]));
-    record.update(prediction(item, *launch, gpus[i]));
+    const Case there = on(gpus[i], item);
+    const PixelWork& work = work_of(there);
+    if (!launch || launch->plan.simulate)
+      launch = warp_work(there, work, nullptr, capacity(there, gpus[i]));
+    record.update(prediction(there, *launch, gpus[i]));
+    const auto iterations =
+        std::accumulate(work.counts.begin(), work.counts.end(), std::uint64_t{0});
     const double median_s = record["median_s"];
     record.update({{"iterations", iterations},
                    {"checked_pixels", work.counts.size()},

@@ -31,8 +31,6 @@ class Model {
   const PixelWork& work_of(const Case& item);
   [[nodiscard]] Json prediction(const Case& item, const WarpWork& launch, const GpuSpec& gpu) const;
 
-  [[nodiscard]] Instructions step_of(const Case& item, const gpu::WarpPlan& plan, int loop) const;
-
   int step_ops_ = 0;
   KernelStats stats_;
   std::string work_key_;

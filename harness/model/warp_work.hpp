@@ -4,18 +4,24 @@
 
 #include <algorithm>
 
+#include "harness/model/segment_shares.hpp"
 #include "variants/variant.hpp"
 
 namespace mandelbench {
 
 bool can_model(const Case& item);
+// Empty if the model knows what this perturbation does.
+std::string unmodelled_perturbation(const Case& item);
 
 struct PixelWork {
   std::vector<std::uint32_t> counts;
   std::vector<std::uint32_t> shortened;  // the steps really taken; empty without shortcuts
   std::uint64_t wrong_pixels = 0;        // that escape, but whose orbits a shortcut ended first
 
-  explicit PixelWork(const Case& item);
+  std::shared_ptr<const DeepTables> deep;
+
+  // For perturbation, it makes the tables unless it is given them.
+  explicit PixelWork(const Case& item, std::shared_ptr<const DeepTables> tables = nullptr);
   explicit PixelWork(std::vector<std::uint32_t> counts) : counts(std::move(counts)) {}
 
   [[nodiscard]] const std::vector<std::uint32_t>& steps() const {
@@ -24,9 +30,11 @@ struct PixelWork {
 };
 
 struct Warp {
-  float steps = 0;   // of the counting loop, each as its slowest lane takes them
-  float traced = 0;  // of the second walk that shading takes
-  float pixels = 0;  // per lane
+  float steps = 0;     // of the counting loop, each as its slowest lane takes them
+  float traced = 0;    // of the second walk that shading takes
+  float pixels = 0;    // per lane
+  float looped = 0;    // the steps of its main loop, with any overshoot
+  float replayed = 0;  // and those that it takes with a test after that
 };
 
 struct WarpWork {
@@ -37,6 +45,7 @@ struct WarpWork {
   double sectors;                             // of 32 bytes, summed over all store instructions
   std::vector<std::size_t> launch_ends = {};  // in `warps`
   std::uint64_t wrong_pixels = 0;
+  SegmentShares segments = {};
 
   [[nodiscard]] double lane_steps() const;
   [[nodiscard]] double efficiency() const { return useful_steps / std::max(lane_steps(), 1.0); }

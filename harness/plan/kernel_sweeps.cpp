@@ -49,7 +49,8 @@ void share_among(std::vector<Case*> cases) {
         return kernel->instance_for(item->job, item->gpu) != nullptr;
       });
       const auto needs_it = [&](const Case* item) { return chosen_kernel(*item) == kernel; };
-      if (count > most && (!kernel->rungs.empty() || std::ranges::any_of(cases, needs_it)))
+      if (count > most - (kernel->first_choice && count > 0 ? 1 : 0) &&
+          (!kernel->rungs.empty() || std::ranges::any_of(cases, needs_it)))
         best = kernel, most = count;
     }
     std::erase_if(cases, [&](Case* item) {

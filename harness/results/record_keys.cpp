@@ -44,8 +44,11 @@ std::string picture_key(const Json& record) {
 }
 
 std::string case_key(const Json& record, const Names& without_params) {
+  // Files from before a variant had the axis do not name f64.
+  Names unnamed = without_params;
+  if (param_text(record, "precision") == "f64") unnamed.insert("precision");
   return fmt::format("{} {} {}", plain_text(record["variant"]), view_key(record),
-                     sorted_fields(record["params"], without_params));
+                     sorted_fields(record["params"], unnamed));
 }
 
 std::string view_details(const Json& record) {

@@ -48,6 +48,8 @@ void Trial::start(Devices& devices, Verifier& verifier, bool timed) {
     return end_without_time(
         "skipped", fmt::format("oneTBB starts only {} of the {} threads here", started, threads));
   }
+  if (planned_.item.variant->uses_gpu() && planned_.item.device != kHostDevice)
+    f32_per_f64_ = gpu::f32_per_f64(devices.gpus().gpus.at(planned_.item.device));
   const std::unique_ptr<WatchdogPlan> cuts = WatchdogPlan::of(planned_.item, devices);
   if (cuts) {
     checked_.runner().cut_at(cuts->band_ends());
@@ -171,8 +173,9 @@ Json Trial::record() const {
   if (can_model(planned_.item) && !planned_.item.findings) {
     // As if each block had an SM of its own, which gives a kernel the grid that it really had.
     const gpu::Capacity capacity{record.value("grid_blocks", 1U), 1};
+    const Case item = on_gpu_with(planned_.item, f32_per_f64_);
     record["warp_efficiency"] =
-        warp_work(planned_.item, PixelWork(planned_.item), nullptr, capacity).efficiency();
+        warp_work(item, PixelWork(item, prepared_.deep), nullptr, capacity).efficiency();
   }
   return record;
 }
@@ -204,6 +207,9 @@ void Trial::add_times(Json& record) const {
                  {"iterations_per_s", iterations / median_s},
                  {"ceiling_samples_per_s", ceilings_per_s_},
                  {"ceiling_per_s", median(ceilings_per_s_)}});
+  // These ceilings have a cheaper step than they once had, so `compare` must not mix the two.
+  if (planned_.item.variant->device_kind != DeviceKind::cpu || job.precision == Precision::f32x2)
+    record["ceiling_version"] = 2;
   const bool skips =
       planned_.item.findings && planned_.item.findings->facts.value("skips_inside", false);
   if (has_ceiling_share(job) && !skips) record["ceiling_share"] = median(shares);

@@ -36,6 +36,7 @@ class Trial {
   std::int64_t runs_per_sample_ = 1;
   std::size_t repetitions_ = 0;
   std::vector<TimeSample> samples_;
+  int f32_per_f64_ = 1;
   std::vector<double> ceilings_per_s_;
   std::vector<double> ceilings_per_cpu_s_;
   std::vector<double> clocks_mhz_;

@@ -85,21 +85,23 @@ MB_INLINE Escapes lockstep_escapes(const DeepScene& scene, std::uint32_t x, std:
   return escapes;
 }
 
-MB_INLINE Escapes scaled_escapes(const DeepScene& scene, std::uint32_t x, std::uint32_t y) {
-  std::array<ScaledOrbit, kGroup> orbits;
+template <class Orbit>
+MB_INLINE Escapes orbit_escapes(const DeepScene& scene, std::uint32_t x, std::uint32_t y) {
+  std::array<Orbit, kGroup> orbits;
   for (std::uint32_t k = 0; k < kGroup; ++k) {
     orbits[k] =
-        ScaledOrbit::start(scene, {scene.dc_re[std::min(x + k, scene.width - 1)], scene.dc_im[y]});
+        Orbit::start(scene, {scene.dc_re[std::min(x + k, scene.width - 1)], scene.dc_im[y]});
   }
   Escapes escapes;
   escapes.fill({1, 0});
   for (bool running = true; running;) {
     running = false;
     for (std::uint32_t k = 0; k < kGroup; ++k) {
-      const double norm = DeepFormula::norm(orbits[k].z(scene));
+      const auto norm = DeepFormula::norm(orbits[k].z(scene));
       escapes[k].norm = static_cast<float>(norm);
-      if (escapes[k].count == scene.limit || !(norm <= scene.radius2)) continue;
-      escapes[k].count += orbits[k].advance<false>(scene, scene.limit - escapes[k].count);
+      if (escapes[k].count == scene.limit || !(norm <= static_cast<decltype(norm)>(scene.radius2)))
+        continue;
+      escapes[k].count += orbits[k].template advance<false>(scene, scene.limit - escapes[k].count);
       running = true;
     }
   }
@@ -165,7 +167,9 @@ void scan_perturbed(const Job& job, const DeepTables& tables, const BandReader& 
   const DeepScene scene = make_deep_scene(job.view, tables);
   const auto count = [&](std::uint32_t x, std::uint32_t y) {
     return cpu::with_hardware_fma([&] {
-      return scene.is_scaled() ? scaled_escapes(scene, x, y) : lockstep_escapes(scene, x, y);
+      if (scene.narrow_reference != nullptr) return orbit_escapes<NarrowOrbit>(scene, x, y);
+      return scene.is_scaled() ? orbit_escapes<ScaledOrbit>(scene, x, y)
+                               : lockstep_escapes(scene, x, y);
     });
   };
   const auto sample = [&](std::uint32_t x, std::uint32_t y, Escape escape) {

@@ -169,7 +169,9 @@ void Verifier::check_deep(Check& check) {
   } else {
     check.tally(fields["mpfr_checked_pixels"], fields["mpfr_mismatched_pixels"]);
   }
-  if (rate > kMaxApproximateShare && check.verdict.fault.empty()) {
+  // In f32 it is right if it has the bits of its definition, and its errors are only counted.
+  if (rate > kMaxApproximateShare && check.job.precision != Precision::f32 &&
+      check.verdict.fault.empty()) {
     check.verdict.fault =
         fmt::format("{:.1f} % of the sampled pixels differ from MPFR's, and 1 % may", 100 * rate);
   }

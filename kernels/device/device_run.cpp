@@ -101,6 +101,8 @@ void DeviceRun::upload_tables(const DeepTables* deep) {
     deep_.reference = upload(deep->reference);
     deep_.jumps = upload(deep->jumps);
     deep_.safe_sizes = upload(deep->safe_sizes);
+    deep_.narrow_reference = upload(deep->narrow_reference);
+    deep_.narrow_safe_sizes = upload(deep->narrow_safe_sizes);
     deep_.scaled.reference = upload(deep->scaled_reference);
     deep_.scaled.jumps = upload(deep->scaled_jumps);
     deep_.scaled.stripe_sums = upload(make_stripe_sums(*deep, job_.paint));

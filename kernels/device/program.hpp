@@ -89,7 +89,8 @@ struct Band {
 
 struct WarpCost {
   float steps = 0;
-  float pixels = 0;  // the times that it starts new ones
+  float pixels = 0;    // the times that it starts new ones
+  float replayed = 0;  // steps with a test, after a stretch
 };
 
 // What the warps of a kernel do that finds its work as it runs.
@@ -113,6 +114,8 @@ struct WarpPlan {
   std::function<DynamicWork(std::span<const std::uint32_t> counts,
                             std::span<const std::uint32_t> steps, const Capacity&)>
       simulate = nullptr;
+  // If its inner loop lies in another that comes round every so many steps.
+  std::uint32_t round_steps = 0;
 };
 
 // The plan of a kernel that covers the image through a GridMap.

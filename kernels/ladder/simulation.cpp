@@ -174,9 +174,11 @@ WarpPlan refill_plan(const Kernel& kernel, const Job& /*job*/, const Settings& s
           .shape = {{}, {settings.block}},
           .slots = 1,
           .loop = 0,
-          .simulate = [settings](Steps /*counts*/, Steps steps, const Capacity& capacity) {
-            return simulate_refill(steps, settings, capacity);
-          }};
+          .simulate =
+              [settings](Steps /*counts*/, Steps steps, const Capacity& capacity) {
+                return simulate_refill(steps, settings, capacity);
+              },
+          .round_steps = settings.check_every};
 }
 
 WarpPlan fill_plan(const Kernel& kernel, const Job& job, const Settings& settings) {

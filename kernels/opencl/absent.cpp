@@ -13,6 +13,7 @@ gpu::Backend backend() {
 }
 
 gpu::Program program() { return {.launch = nullptr}; }
+gpu::Program tuned_program() { return program(); }
 
 std::function<void(MbCall&)> users_kernel(gpu::Device& /*device*/, const std::string& /*text*/,
                                           const std::vector<std::filesystem::path>& /*includes*/,

@@ -129,7 +129,7 @@ cl::Kernel Device::built(const std::string& text, const char* name, const std::s
 
 cl::Kernel& Device::kernel(const char* name, const std::string& options) {
   const std::string key = name + options;
-  if (!kernels_.contains(key)) kernels_.emplace(key, built(kSource, name, options));
+  if (!kernels_.contains(key)) kernels_.emplace(key, built(source_of(name), name, options));
   return kernels_[key];
 }
 

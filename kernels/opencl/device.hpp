@@ -56,8 +56,13 @@ class Device final : public gpu::Device {
 
   [[nodiscard]] Place place_of(const void* address) const;
   cl::Kernel built(const std::string& text, const char* name, const std::string& options);
-  // From escape.cl, built once for each set of options.
+  // From the file of that name, built once for each set of options.
   cl::Kernel& kernel(const char* name, const std::string& options);
+  // The lanes of the widest vector that is one instruction.
+  [[nodiscard]] std::uint32_t native_lanes(bool f64) const {
+    return f64 ? device_.getInfo<CL_DEVICE_NATIVE_VECTOR_WIDTH_DOUBLE>()
+               : device_.getInfo<CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT>();
+  }
   [[nodiscard]] std::size_t max_block_of(const cl::Kernel& kernel) const;
   void enqueue(const cl::Kernel& kernel, const cl::NDRange& global, const cl::NDRange& local);
 

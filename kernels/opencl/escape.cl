@@ -1,37 +1,4 @@
-// `opencl`: a work-item per pixel, or several pixels in turn, in OpenCL C 1.1. The host defines the
-// axes as macros. This is the only second spelling of fractal/'s orbit step and shortcuts, and it
-// must give the same bits.
-#pragma OPENCL FP_CONTRACT OFF
-
-#if DOUBLE
-#pragma OPENCL EXTENSION cl_khr_fp64 : enable
-typedef double real;
-#define BULB_MARGIN -0x1p-36
-#else
-typedef float real;
-#define BULB_MARGIN -0x1p-13f
-#endif
-
-typedef struct {
-  real re, im;
-} Complex;
-
-real norm_of(Complex z) {
-  return FUSED ? fma(z.re, z.re, z.im * z.im) : z.re * z.re + z.im * z.im;
-}
-
-Complex next(Complex z, Complex c) {
-  const Complex result = {
-      FUSED ? fma(z.re, z.re, fma(-z.im, z.im, c.re)) : (z.re * z.re - z.im * z.im) + c.re,
-      FUSED ? fma(z.re + z.re, z.im, c.im) : (z.re + z.re) * z.im + c.im};
-  return result;
-}
-
-bool in_bulbs(Complex c) {
-  const real x = c.re - 0.25f, y2 = c.im * c.im, q = x * x + y2, from_disc = c.re + 1;
-  return q * (q + x) - 0.25f * y2 < BULB_MARGIN ||
-         from_disc * from_disc + y2 - 0.0625f < BULB_MARGIN;
-}
+// `opencl`: a work-item per pixel, or several pixels in turn. It follows orbit.cl.
 
 // The count, and in `norm` the last |z|^2.
 uint escape_count(Complex z, Complex c, uint limit, real radius2, real final_escape_norm,
@@ -52,7 +19,7 @@ uint escape_count(Complex z, Complex c, uint limit, real radius2, real final_esc
       for (uint i = 0; i < CHECK_EVERY; ++i) {
         if (DERIVATIVE) derivative2_ahead *= 4 * norm_of(ahead);
         attracted |= DERIVATIVE && derivative2_ahead < epsilon2;
-        ahead = next(ahead, c);
+        STEP(ahead, c)
       }
       if (!(norm_of(ahead) <= radius2)) {
         stretch = 1;
@@ -64,7 +31,7 @@ uint escape_count(Complex z, Complex c, uint limit, real radius2, real final_esc
       n += CHECK_EVERY;
     } else {
       if (DERIVATIVE && (derivative2 *= 4 * *norm) < epsilon2) return limit;
-      z = next(z, c);
+      STEP(z, c)
       ++n;
     }
     *norm = norm_of(z);
@@ -77,8 +44,7 @@ uint escape_count(Complex z, Complex c, uint limit, real radius2, real final_esc
   return min(n, limit);
 }
 
-// `colors` has each count's pixel. The band starts at `first_row` of `im`, and `offset` bytes into
-// `image`.
+// The band starts at `first_row` of `im`, and `offset` bytes into `image`.
 kernel __attribute__((reqd_work_group_size(BLOCK_X, BLOCK_Y, 1))) void escape(
     global const real* re, global const real* im, global const uchar* colors, global uchar* image,
     ulong offset, uint width, uint first_row, uint rows, uint limit, real radius2,
@@ -86,9 +52,9 @@ kernel __attribute__((reqd_work_group_size(BLOCK_X, BLOCK_Y, 1))) void escape(
   image += offset;
 #pragma unroll UNROLL_COPIES
   for (uint slot = 0; slot < UNROLL; ++slot) {
-    const ulong position = STRIDED
-                               ? ((ulong)get_group_id(0) * UNROLL + slot) * BLOCK_X + get_local_id(0)
-                               : (ulong)get_global_id(0) * UNROLL + slot;
+    const ulong position =
+        STRIDED ? ((ulong)get_group_id(0) * UNROLL + slot) * BLOCK_X + get_local_id(0)
+                : (ulong)get_global_id(0) * UNROLL + slot;
     if (PLANAR ? position >= width || get_global_id(1) >= rows : position >= (ulong)width * rows) {
       break;
     }
@@ -98,32 +64,6 @@ kernel __attribute__((reqd_work_group_size(BLOCK_X, BLOCK_Y, 1))) void escape(
     const Complex c = {JULIA ? julia_re : point.re, JULIA ? julia_im : point.im};
     real norm;
     const uint n = escape_count(point, c, limit, radius2, final_escape_norm, epsilon2, &norm);
-    const size_t i = (size_t)y * width + x;
-    if (PIXEL_BYTES == 8) {  // the explorer's layout
-      ((global uint2*)image)[i] = (uint2)(n, as_uint((float)norm));
-    } else if (PIXEL_BYTES == 4) {
-      ((global uint*)image)[i] = COLORED ? ((global const uint*)colors)[n] : n;
-    } else {
-      for (uint k = 0; k < PIXEL_BYTES; ++k) image[PIXEL_BYTES * i + k] = colors[PIXEL_BYTES * n + k];
-    }
-  }
-}
-
-// The arithmetic ceiling: CHAINS orbits on registers, with no test.
-kernel void bare_steps(uint steps, real seed, global uchar* never_written, ulong offset) {
-  const Complex c = {seed, seed};
-  Complex z[CHAINS];
-#pragma unroll
-  for (int k = 0; k < CHAINS; ++k) {
-    z[k].re = seed * (get_global_id(0) % 32 + k) / 64;
-    z[k].im = seed;
-  }
-  for (uint n = 0; n < steps; ++n) {
-#pragma unroll
-    for (int k = 0; k < CHAINS; ++k) z[k] = next(z[k], c);
-  }
-#pragma unroll
-  for (int k = 0; k < CHAINS; ++k) {
-    if (z[k].re > 2) never_written[offset] = 1;
+    store_pixel(image, (size_t)y * width + x, colors, n, norm);
   }
 }

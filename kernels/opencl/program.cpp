@@ -1,5 +1,6 @@
-// Builds escape.cl with a case's axes as constants, and launches it.
+// Builds a kernel with a case's axes as constants, and launches it.
 #include <fmt/format.h>
+#include <bit>
 
 #include "kernels/opencl/device.hpp"
 #include "kernels/opencl/opencl.hpp"
@@ -7,9 +8,11 @@
 namespace mandelbench::opencl {
 namespace {
 
-constexpr int kChains = 4;
+std::uint32_t patch_width(std::uint32_t lanes) { return lanes >= 8 ? 4 : std::min(lanes, 2U); }
 
-std::string build_options(const Job& job, const gpu::Settings& settings) {
+// A CPU has adders of its own, so only a GPU gains by doubling on the integer pipe.
+std::string build_options(const Device& device, const Job& job, const gpu::Settings& settings,
+                          std::uint32_t chains = 0) {
   constexpr std::uint32_t kMaxCopies = 96;  // beyond this, the compiler would take minutes
   const gpu::Dim block = gpu::GridMap{1, 1, settings}.shape().block;
   const Layout layout = job.paint.layout;
@@ -30,16 +33,21 @@ std::string build_options(const Job& job, const gpu::Settings& settings) {
       {"STRIDED", settings.unroll_order == gpu::UnrollOrder::strided},
       {"PIXEL_BYTES", bytes_per_pixel(layout)},
       {"COLORED", layout != Layout::counts},
-      {"CHAINS", kChains}};
+      {"LANES", settings.interleave},
+      {"PATCH_X", patch_width(settings.interleave)},
+      {"STRETCH_COPIES", std::min(settings.check_every, 32U)},
+      {"DOUBLING", getenv("MB_D") ? atoi(getenv("MB_D")) : !device.info().is_cpu},
+      {"CHAINS", chains}};
   std::string options = "-w";
   for (const auto& [name, value] : macros) options += fmt::format(" -D{}={}", name, value);
   return options;
 }
 
 template <class T>
-void launch_escape(const gpu::Band& band) {
+void launch_in(const gpu::Band& band, const char* name, const gpu::Settings& settings,
+               const gpu::LaunchShape& shape) {
   auto& device = dynamic_cast<Device&>(band.device);
-  cl::Kernel& kernel = device.kernel("escape", build_options(band.job, band.settings));
+  cl::Kernel& kernel = device.kernel(name, build_options(device, band.job, settings));
   const Scene<T> scene = band.scene<T>();
   const Device::Place image = device.place_of(band.pixels);
   set_arguments(kernel, device.place_of(band.re).buffer, device.place_of(band.im).buffer,
@@ -47,7 +55,7 @@ void launch_escape(const gpu::Band& band) {
                 image.buffer, image.offset, scene.width, band.rows.first, band.rows.count,
                 scene.limit, scene.radius2, scene.final_escape_norm, scene.epsilon2,
                 scene.julia_c.re, scene.julia_c.im);
-  const auto [grid, block] = band.grid_map().shape();
+  const auto [grid, block] = shape;
   try {
     device.enqueue(kernel, {std::size_t{grid.x} * block.x, std::size_t{grid.y} * block.y},
                    {block.x, block.y});
@@ -59,32 +67,59 @@ void launch_escape(const gpu::Band& band) {
   }
 }
 
-void launch(const gpu::Band& band) {
+void launch(const gpu::Band& band, const char* name, const gpu::Settings& settings,
+            const gpu::LaunchShape& shape) {
   checked([&] {
-    band.job.precision == Precision::f64 ? launch_escape<double>(band) : launch_escape<float>(band);
+    (band.job.precision == Precision::f64 ? launch_in<double> : launch_in<float>)(band, name,
+                                                                                  settings, shape);
   });
+}
+
+void launch_plain(const gpu::Band& band) {
+  launch(band, "escape", band.settings, band.grid_map().shape());
+}
+
+void launch_tuned(const gpu::Band& band) {
+  const bool is_cpu = band.device.info().is_cpu;
+  gpu::Settings settings = band.settings;
+  if (!band.params->contains("interleave")) settings.interleave = is_cpu ? 16 : 1;
+  if (settings.check_every == 0) settings.check_every = is_cpu ? 32 : 16;
+  const std::uint32_t across = patch_width(settings.interleave);
+  const gpu::TileMap map{gpu::parts_of(band.job.view.width, across),
+                         gpu::parts_of(band.rows.count, settings.interleave / across), 1};
+  launch(band, "tuned", settings,
+         {{gpu::parts_of(std::uint64_t{gpu::kWarpSize} * map.tiles(), settings.block)},
+          {settings.block}});
 }
 
 double launch_bare(gpu::Device& any_device, const Job& job, std::uint32_t steps, void* scratch) {
   auto& device = dynamic_cast<Device&>(any_device);
+  const bool is_cpu = device.info().is_cpu;
   Job bare;
   bare.precision = job.precision;
   bare.arithmetic = job.arithmetic;
   // Enough to hide a GPU's latency. A CPU needs only some groups for each core.
-  const std::size_t items = std::size_t{device.info().is_cpu ? 64U : 2048U} * device.info().sms;
+  const std::size_t items = std::size_t{is_cpu ? 64U : 2048U} * device.info().sms;
+  const std::uint32_t chains = is_cpu ? 6 : 4;
   return checked([&] {
-    cl::Kernel& kernel = device.kernel("bare_steps", build_options(bare, {}));
+    const std::uint32_t lanes =
+        is_cpu ? std::clamp(std::bit_floor(device.native_lanes(job.precision == Precision::f64)),
+                            1U, 16U)
+               : 1;
+    cl::Kernel& kernel =
+        device.kernel("bare_steps", build_options(device, bare, {.interleave = lanes}, chains));
     const Device::Place place = device.place_of(scratch);
     job.precision == Precision::f64
         ? set_arguments(kernel, steps, 0.125, place.buffer, place.offset)
         : set_arguments(kernel, steps, 0.125F, place.buffer, place.offset);
-    device.enqueue(kernel, {items}, device.info().is_cpu ? cl::NDRange(8) : cl::NullRange);
-    return static_cast<double>(steps) * kChains * static_cast<double>(items);
+    device.enqueue(kernel, {items}, is_cpu ? cl::NDRange(8) : cl::NullRange);
+    return static_cast<double>(steps) * chains * lanes * static_cast<double>(items);
   });
 }
 
 }  // namespace
 
-gpu::Program program() { return {.launch = launch, .bare_steps = launch_bare}; }
+gpu::Program program() { return {.launch = launch_plain, .bare_steps = launch_bare}; }
+gpu::Program tuned_program() { return {.launch = launch_tuned, .bare_steps = launch_bare}; }
 
 }  // namespace mandelbench::opencl

@@ -1,4 +1,5 @@
-// The GPU's arithmetic ceiling: the orbit step on registers, with no test, on every SM.
+// The GPU's arithmetic ceiling: the cheapest orbit step that we know, on registers, with no test,
+// on every SM.
 
 inline constexpr int kChains = 4;
 
@@ -27,7 +28,9 @@ double launch_bare_steps(Device& device, const Job& job, std::uint32_t steps, vo
   return with_any_number_type(
       job.precision, job.arithmetic, [&]<class T, Arithmetic kArithmetic>() {
         constexpr std::uint32_t kBlock = 256;
-        const auto kernel = MB_FUNCTION(Sync::none, bare_steps<T, Quadratic<kArithmetic>>);
+        using Step = std::conditional_t<kArithmetic == Arithmetic::fused, IntegerDoubling,
+                                        Quadratic<kArithmetic>>;
+        const auto kernel = MB_FUNCTION(Sync::none, bare_steps<T, Step>);
         const std::uint32_t blocks =
             device.usage(kernel.kernel, kBlock).blocks_per_sm * device.info().sms;
         kernel.launch(device, {{blocks}, {kBlock}}, steps, {0.125, 0.125},

@@ -116,6 +116,13 @@ std::vector<Axis> common_axes() {
   const Axis shortcuts{
       "shortcuts",      kMethod,         AxisKind::text, "Ways to skip work, joined with +",
       shortcut_words(), parse_shortcuts, apply_shortcuts};
+  Axis check_every =
+      or_word(also_for_cuda(integer_axis("check-every", kMethod,
+                                         "Steps between escape tests, or between lane refills", 1,
+                                         65536, MB_FIELD(cpu.check_every)),
+                            &gpu::Settings::check_every),
+              "auto", 0);
+  check_every.machine_dependent = true;
   return {
       kernel_axis(),
       precision_axis(),
@@ -128,11 +135,7 @@ std::vector<Axis> common_axes() {
       only_if(real_axis("tolerance", kMethod, "The relative error of a step that bla skips", 1e-30,
                         0.1, MB_FIELD(job.tolerance)),
               [](const Case& item) { return item.job.shortcuts.bla; }),
-      or_word(also_for_cuda(integer_axis("check-every", kMethod,
-                                         "Steps between escape tests, or between lane refills", 1,
-                                         65536, MB_FIELD(cpu.check_every)),
-                            &gpu::Settings::check_every),
-              "auto", 0),
+      check_every,
   };
 }
 
@@ -166,7 +169,7 @@ std::vector<Axis> cpu_axes() {
                         }),
       chosen_by_machine(
           also_for_cuda(integer_axis("interleave", kCpu,
-                                     "Independent vectors, or pixels per CUDA thread, in flight", 1,
+                                     "Independent vectors, or pixels per GPU thread, in flight", 1,
                                      64, MB_FIELD(cpu.interleave)),
                         &gpu::Settings::interleave),
           best_interleave),

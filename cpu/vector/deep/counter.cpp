@@ -124,6 +124,7 @@ HWY_AFTER_NAMESPACE();
 namespace mandelbench::cpu::MB_ISA {
 
 std::unique_ptr<Counter> make_deep_counter(const Job& job, const DeepScene& scene) {
+  if (scene.narrow_reference != nullptr) return make_narrow_counter(job, scene);
   if (scene.is_scaled()) return std::make_unique<DeepCounter<ScaledOrbit>>(job, scene);
   return std::make_unique<DeepCounter<DeepOrbit>>(job, scene);
 }

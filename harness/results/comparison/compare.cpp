@@ -157,7 +157,9 @@ Json compare_pair(const CaseCell& base_cell, const CaseCell& other_cell, double 
     pair["other_chose"]["kernel"] = kernels[1];
   }
   // On one kind of device, a change that the bare step shows too is the machine's, not the code's.
-  const bool same_machine = base["device"] == other["device"] && differing.empty();
+  const bool same_machine =
+      base["device"] == other["device"] && differing.empty() &&
+      base.value("ceiling_version", Json()) == other.value("ceiling_version", Json());
   pair.update(ratio_fields(base, other, same_machine));
   if (same_machine && base.contains("cpu_time") && other.contains("cpu_time"))
     pair["cpu_time"] = ratio_fields(base["cpu_time"], other["cpu_time"], true);

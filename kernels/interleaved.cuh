@@ -1,6 +1,6 @@
-// `cuda-tuned`: the ladder's persistent warps and deferred tests, with several pixels per thread in
-// flight for instruction-level parallelism. It wins on long orbits. It loses on very short ones,
-// which overshoot and are replayed.
+// Persistent warps and deferred tests, with several pixels per thread in flight for
+// instruction-level parallelism. It takes the cases of `cuda-tuned` that rung 14 is not compiled
+// for. It wins where a GPU has too few warps, and loses to the divergence of its larger tiles.
 
 // The orbits gather as parameters, because nvcc puts an array of them in local memory.
 template <class Orbit, int kPixels, class T, class... Orbits>
@@ -30,7 +30,8 @@ __device__ void solve_tile(const Scene<T>& scene, const Canvas& canvas, std::uin
 // Four f64 pixels in flight need more registers than a block of 1024 threads leaves.
 template <class T, class Step, int kPixels, int kLoop>
 __global__ void __launch_bounds__(512)
-    tuned(Scene<T> scene, Canvas canvas, std::uint32_t check_every, std::uint32_t* next_tile) {
+    interleaved(Scene<T> scene, Canvas canvas, std::uint32_t check_every,
+                std::uint32_t* next_tile) {
   for (;;) {
     const std::uint32_t tile =
         __shfl_sync(kAllLanes, threadIdx.x % 32 == 0 ? atomicAdd(next_tile, 1U) : 0, 0);
@@ -40,9 +41,9 @@ __global__ void __launch_bounds__(512)
 }
 
 #ifdef MB_HOST_SIDE
-KernelSpec tuned_spec() {
+KernelSpec interleaved_spec() {
   const auto instance = []<class T, Arithmetic kArithmetic, int kPixels, bool kCycles>() {
-    const auto function = MB_FUNCTION(Sync::warp, tuned < T, Quadratic<kArithmetic>, kPixels,
+    const auto function = MB_FUNCTION(Sync::warp, interleaved < T, Quadratic<kArithmetic>, kPixels,
                                       kCycles ? kCyclesLoop : 0 >);
     return launched_by(function, [](const auto& kernel, const Band& band) {
       kernel.launch(band, tile_shape(kernel.kernel, band), band.scene<T>(), band.canvas(),
