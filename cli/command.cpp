@@ -80,10 +80,10 @@ std::vector<Flag> Command::all_flags(const Catalog& catalog) const {
 }
 
 std::vector<Command> all_commands() {
-  return {list_command(),    check_command(), run_command(),    benchmark_command(),
-          verify_command(),  model_command(), tune_command(),   show_command(),
-          compare_command(), merge_command(), report_command(), render_command(),
-          explore_command(), manual_command()};
+  return {list_command(),   check_command(),   run_command(),       benchmark_command(),
+          verify_command(), model_command(),   reproduce_command(), tune_command(),
+          show_command(),   compare_command(), merge_command(),     report_command(),
+          render_command(), explore_command(), manual_command()};
 }
 
 }  // namespace mandelbench::cli

@@ -71,6 +71,7 @@ Command run_command();
 Command benchmark_command();
 Command verify_command();
 Command model_command();
+Command reproduce_command();
 Command tune_command();
 Command show_command();
 Command compare_command();

@@ -64,12 +64,17 @@ int compare_files(const Arguments& arguments, const Environment& /*environment*/
         fmt::print(stderr, "{}\n", printable(line));
     }
   } else {
+    const bool wide = arguments.has("wide");
+    std::string verdicts;
+    for (const Json& comparison : comparisons) verdicts += verdict_text(comparison, format, wide);
+    fmt::print("{}{}", verdicts, verdicts.empty() ? "" : "\n");
     for (const Json& comparison : comparisons)
-      fmt::print("{}", comparison_text(comparison, format));
+      fmt::print("{}", comparison_text(comparison, format, wide));
     if (arguments.has("baseline") || spans_devices(comparisons))
-      fmt::print("{}", hardware_text(hardware, format));
-    fmt::print("{}", best_text(best, format));
-    for (const Json& comparison : comparisons) fmt::print("{}", verdict_text(comparison, format));
+      fmt::print("{}", hardware_text(hardware, format, wide));
+    fmt::print("{}", best_text(best, format, wide));
+    // A script may take the verdict from the last line.
+    if (screen_width() == 0) fmt::print("{}", verdicts);
   }
 
   int status = 0;
@@ -104,6 +109,7 @@ Command compare_command() {
        {"format", "NAME", "How to print; csv has the hardware table only", "Options",
         format_names()},
        {"json", "", "The same as --format json"},
+       wide_flag(),
        {"threshold", "PCT", "A smaller change counts as the same (10)"},
        {"fail-if-slower", "PCT",
         "Exit with status 1 if a case is slower by more than this, is wrong, or lost its time"}},

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "cli/command.hpp"
-#include "cli/output/text_table.hpp"
+#include "cli/output/table_choice.hpp"
 #include "cpu/threads.hpp"
 #include "cpu/vector_code.hpp"
 #include "fractal/named_views.hpp"
@@ -101,19 +101,22 @@ struct Listing {
   const char* name;
   Json (*make)(const Environment&);
   std::vector<std::string> columns;
+  std::vector<int> ranks = {};  // see `table_text`
 };
 
 std::vector<Listing> listings() {
-  return {{"variants", variants_json, {"name", "summary", "shortcuts", "axes"}},
-          {"kernels", kernels_json, {"name", "variant", "builds_on", "summary"}},
+  return {{"variants", variants_json, {"name", "summary", "shortcuts", "axes"}, {0, 0, 1, 2}},
+          {"kernels", kernels_json, {"name", "variant", "builds_on", "summary"}, {0, 2, 1, 0}},
           {"views",
            views_json,
-           {"name", "width", "height", "iterations", "radius", "span", "center_re", "center_im"}},
+           {"name", "width", "height", "iterations", "radius", "span", "center_re", "center_im"},
+           {0, 0, 0, 0, 0, 0, 1, 1}},
           {"studies", studies_json, {"name", "description"}},
           {"devices",
            devices_json,
            {"device", "name", "threads", "isas", "compute_capability", "sms", "kind", "platform",
-            "driver", "status"}}};
+            "driver", "status"},
+           {0, 0, 3, 2, 4, 5, 1, 6, 7, 0}}};
 }
 
 std::vector<std::string> listing_names() {
@@ -149,7 +152,7 @@ int list_things(const Arguments& arguments, const Environment& environment) {
       }
     }
     if (chosen.size() > 1) fmt::print("\n{}\n", listing.name);
-    print_table(rows);
+    fmt::print("{}", table_text(rows, screen_style(arguments.has("wide")), listing.ranks));
   }
   return 0;
 }
@@ -162,7 +165,7 @@ Command list_command() {
           "[variants|kernels|views|studies|devices]",
           0,
           1,
-          {{"json", "", "Print JSON"}},
+          {{"json", "", "Print JSON"}, wide_flag()},
           false,
           list_things,
           listing_names()};

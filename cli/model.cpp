@@ -1,22 +1,20 @@
-#include "harness/model/model.hpp"
-
 #include <fmt/format.h>
 
 #include "cli/output/export.hpp"
 #include "cli/output/result_table.hpp"
 #include "cli/sweep/source_arguments.hpp"
 #include "cli/sweep/sweep_arguments.hpp"
+#include "harness/model/model_sweep.hpp"
 #include "harness/results/record.hpp"
 #include "harness/results/statistics.hpp"
 #include "harness/run/context.hpp"
 #include "support/input_error.hpp"
-#include "support/progress.hpp"
 
 namespace mandelbench::cli {
 namespace {
 
 // Only where the GPU is the published table's own.
-void print_errors(const std::vector<Json>& records, const Published& published) {
+void print_errors(const std::vector<Json>& records, const Published& published, TextStyle style) {
   std::map<std::string, std::vector<const Json*>> tables;
   for (const Json& record : records) {
     const Json* figure = published.beside(record);
@@ -30,10 +28,11 @@ void print_errors(const std::vector<Json>& records, const Published& published) 
     for (const RatioError& row : ratio_errors(published, table))
       errors.push_back(100 * std::abs(row.error()));
     if (errors.empty()) continue;
-    fmt::print(
-        "\n{}: as ratios to the first published row, the model's median error is {:.1f} % and "
-        "its largest {:.1f} %, over {} rows\n",
+    const std::string line = fmt::format(
+        "{}: as ratios to the first published row, the model's median error is {:.1f} % and its "
+        "largest {:.1f} %, over {} rows",
         name, median(errors), std::ranges::max(errors), errors.size());
+    fmt::print("\n{}", line_text(line, style));
   }
 }
 
@@ -47,29 +46,22 @@ int model_cases(const Arguments& arguments, const Environment& environment) {
   const auto step_ops = static_cast<int>(arguments.integer("step-ops", 1, 100000, 0));
   Devices devices(environment.devices);
   const std::vector<GpuSpec> gpus = choose_gpus(arguments.required("gpu"), devices.gpus());
+  const TableChoices choices = table_choices(arguments, sweep);
   if (arguments.has("dry-run")) {
     print_cases(sweep);
     return 0;
   }
   if (arguments.has("out")) check_destination(arguments.text("out"), arguments.has("force"));
 
-  Model model(step_ops);
-  ResultFile results{.context = current_context(devices.gpus(), arguments.command_line)};
-  results.context["model"] = model.origin();
-  {
-    Progress progress;
-    double done = 0;
-    for (const PlannedCase& planned : sweep.cases) {
-      progress.show(done++ / static_cast<double>(sweep.cases.size()), planned.item.job.view.name);
-      for (Json& record : model.predict(planned, gpus))
-        results.records.push_back(std::move(record));
-    }
-  }
-  if (arguments.has("out")) write_results(arguments.text("out"), results, arguments.has("force"));
+  const ResultFile results =
+      model_sweep(sweep, gpus, step_ops, current_context(devices.gpus(), arguments.command_line));
+  if (arguments.has("out"))
+    write_results(arguments.text("out"), results, arguments.has("force"), choices);
   if (!is_standard_output(arguments.text("out"))) {
     const Published published;
-    print_results(results.records, published);
-    print_errors(results.records, published);
+    const TextStyle style = screen_style(arguments.has("wide"));
+    fmt::print("{}", results_table(results.records, published, style, true, choices));
+    print_errors(results.records, published, style);
   }
   print_skipped(results.records);
   return exit_status(results.records, false);
@@ -86,14 +78,14 @@ Command model_command() {
           "[STUDY|FILE.json]",
           0,
           1,
-          with_source_flags(
+          with_source_flags(with_table_flags(
               {gpu,
                {"out", "FILE",
                 "Write the records, marked as modelled: JSON, .csv, .md, or - for standard output"},
                {"step-ops", "N",
                 "Model a kernel with N floating-point operations per step, test included"},
                {"force", "", "Replace an existing file"},
-               {"dry-run", "", "List the cases and stop"}}),
+               {"dry-run", "", "List the cases and stop"}})),
           true,
           model_cases,
           builtin_study_names()};

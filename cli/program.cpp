@@ -10,6 +10,7 @@
 #include <cstdio>
 
 #include "cli/command.hpp"
+#include "cli/output/text_table.hpp"
 #include "cli/sweep/source_arguments.hpp"
 #include "harness/benchmark/library_run.hpp"
 #include "harness/run/context.hpp"
@@ -28,7 +29,7 @@ std::string overview(const std::vector<Command>& commands) {
       "Verifies, times and compares Mandelbrot kernels.\nUsage: mandelbench COMMAND [--help]\n\n";
   for (const Command& command : commands)
     text += fmt::format("  {:<11}{}\n", command.name, command.summary);
-  return text;
+  return cli::wrapped(text, cli::screen_width(), 13);
 }
 
 // Joins a list that the shell cut at its spaces, and puts each flag in its one spelling.
@@ -104,7 +105,7 @@ std::optional<cli::Arguments> parse(const Command& command, std::span<const std:
   try {
     app.parse(reversed);
   } catch (const CLI::CallForHelp&) {
-    fmt::print("{}", app.help());
+    fmt::print("{}", cli::wrapped(app.help(), cli::screen_width(), 30));
     return std::nullopt;
   } catch (const CLI::ArgumentMismatch& error) {
     throw InputError(std::string(error.what()) +

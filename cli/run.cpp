@@ -36,6 +36,7 @@ int run_cases(const Arguments& arguments, const Environment& environment) {
   Sweep sweep = sweep_from(arguments, environment.catalog,
                            arguments.selection().empty() && !arguments.examiner ? "quick" : "",
                            variant_names(environment.catalog, runs_by_default));
+  const TableChoices choices = table_choices(arguments, sweep);
   keep_shard(sweep, options.shard);
   if (arguments.has("dry-run")) {
     print_cases(sweep);
@@ -53,9 +54,10 @@ int run_cases(const Arguments& arguments, const Environment& environment) {
   const SweepOutput output(options);
   const std::atomic<bool>& interrupted = watch_for_interruption();
   const ResultFile results = run_sweep(sweep, options, environment.devices, interrupted);
-  output.finish(results, !interrupted);
+  output.finish(results, !interrupted, choices);
   if (!output.takes_standard_output() && !is_standard_output(benchmark_out))
-    print_results(results.records, Published());
+    fmt::print("{}", results_table(results.records, Published(),
+                                   screen_style(arguments.has("wide")), true, choices));
   if (!benchmark_out.empty())
     write_output(benchmark_out, dump(to_benchmark_format(results), 1) + "\n",
                  replaces_benchmark_out);
@@ -90,7 +92,7 @@ Command run_command() {
           "[STUDY|FILE.json]",
           0,
           1,
-          with_source_flags(flags),
+          with_source_flags(with_table_flags(flags)),
           true,
           run_cases,
           builtin_study_names()};

@@ -65,11 +65,11 @@ std::string winning_flags(const Json& record) {
   return flags;
 }
 
-void print_winner(const Tuned& tuned) {
+void print_winner(const Tuned& tuned, TextStyle style) {
   if (tuned.finalists.empty()) return;
   fmt::print("{}tried {} of {} cases{}\n",
-             results_table(tuned.finalists, Published(), TextStyle::plain, false), tuned.tried,
-             tuned.cases, tuned.cut_by_budget ? ", and then the budget ended the search" : "");
+             results_table(tuned.finalists, Published(), style, false), tuned.tried, tuned.cases,
+             tuned.cut_by_budget ? ", and then the budget ended the search" : "");
   if (!tuned.tied.empty()) {
     std::vector<std::string> rows{"1"};
     for (const std::size_t i : tuned.tied) rows.push_back(std::to_string(i + 1));
@@ -111,7 +111,8 @@ int tune_cases(const Arguments& arguments, const Environment& environment) {
       return record["status"] != "ok" && record["status"] != "skipped";
     });
     if (!faulty.empty()) print_results(faulty, Published());
-    for (const Tuned& tuned : result.pictures) print_winner(tuned);
+    for (const Tuned& tuned : result.pictures)
+      print_winner(tuned, screen_style(arguments.has("wide")));
   }
   return exit_status(result.file.records, false);
 }
@@ -130,6 +131,7 @@ Command tune_command() {
       {"force", "", "Replace an existing file"},
       {"label", "TEXT", "A name for this machine or run, for comparisons and reports"}};
   for (const Flag& flag : checking_flags()) flags.push_back(flag);
+  flags.push_back(wide_flag());
   return {"tune",
           "Find the fastest configuration without trying them all",
           "[STUDY|FILE.json]",

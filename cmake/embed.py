@@ -45,7 +45,7 @@ def main() -> None:
         (".", "cmake/control_flow.py"),
         (".", "cmake/machine_code.py"),
         (".", "cmake/users_loop.py"),
-        ("plots", "mandelbench_plots/*.py"),
+        ("plots", "mandelbench_plots/**/*.py"),
         ("plots", "mandelbench_plots/rules.json"),
     ]:
         root = arguments.source / folder

@@ -34,11 +34,12 @@ std::size_t first_mismatch(const KernelSpec& kernel, const Instance& own, const 
   return trait;
 }
 
-// A test in f32x2 is cheap beside the steps that it saves.
+// A longer stretch has fewer tests, and more overshoot and replay.
 std::uint32_t stretch_of(const Job& job, const Settings& settings) {
-  return settings.check_every != 0           ? settings.check_every
-         : job.precision == Precision::f32x2 ? 8
-                                             : 16;
+  if (settings.check_every != 0) return settings.check_every;
+  if (job.precision == Precision::f32x2) return 8;
+  if (job.shortcuts.cycles) return 16;
+  return has_short_orbits(job) ? 8 : job.view.iterations < 2000 ? 16 : 32;
 }
 
 std::string values_of(const KernelSpec& kernel, std::size_t trait) {

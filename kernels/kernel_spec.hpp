@@ -33,10 +33,13 @@ inline bool needs_shading(const Job& job) {
   return job.view.power != 2 || colors_of(job) == Colors::traced;
 }
 
+inline bool has_short_orbits(const Job& job) { return job.view.iterations < 128; }
+
 struct Instance {
   Kernel kernel;
   void (*launch)(const Kernel& kernel, const Band& band);
   Traits traits = traits_of({}, {});
+  Kernel (*kernel_for)(const Job& job) = nullptr;  // if `kernel` is not the one for every job
 };
 
 struct KernelRung {

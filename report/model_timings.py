@@ -55,7 +55,13 @@ def modelled(program: Path, row: dict[str, str], shrink: int) -> dict[str, Any]:
     (record,) = file["results"]
     published_s = float(row["time_ms"]) / 1000 / shrink**2
     file["results"] = [
-        record | {"study": "gpu-timings", "published_s": published_s, "credit": row["source"]}
+        record
+        | {
+            "study": "gpu-timings",
+            "published_s": published_s,
+            "credit": row["source"],
+            "fitted": row["fitted"] == "1",
+        }
     ]
     return file
 

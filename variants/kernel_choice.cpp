@@ -38,7 +38,9 @@ gpu::WarpPlan plan_chosen(std::string_view variant, const Job& job, const gpu::S
   const gpu::Settings settings = gpu::with_stretch(variant, job, asked, 1);
   const KernelSpec& kernel = needed(variant, job, settings);
   const auto plan = kernel.plan != nullptr ? kernel.plan : gpu::plan_on_grid;
-  return plan(kernel.instance_for(job, settings)->kernel, job, settings);
+  const gpu::Instance& instance = *kernel.instance_for(job, settings);
+  return plan(instance.kernel_for != nullptr ? instance.kernel_for(job) : instance.kernel, job,
+              settings);
 }
 
 Variant with_kernels(Variant variant, gpu::Program program) {

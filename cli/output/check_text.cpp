@@ -118,7 +118,7 @@ std::string times_text(const std::vector<Json>& records, const Json* own) {
   const Json& view = timed[0]["view"];
   return fmt::format("\nAt {}x{} with N = {}:\n", dump(view["width"]), dump(view["height"]),
                      dump(view["iterations"])) +
-         table_text(rows, TextStyle::plain);
+         table_text(rows, screen_style());
 }
 
 std::string advice_text(const Json& advice, const std::string& basis) {

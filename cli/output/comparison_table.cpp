@@ -16,8 +16,8 @@ namespace {
 
 using Cells = std::vector<std::vector<std::string>>;
 
-TextStyle style_of(ResultFormat format) {
-  return format == ResultFormat::markdown ? TextStyle::markdown : TextStyle::plain;
+TextStyle style_of(ResultFormat format, bool wide) {
+  return format == ResultFormat::markdown ? TextStyle::markdown : screen_style(wide);
 }
 
 // The parameters that tell a pair from the others of its variant.
@@ -99,11 +99,13 @@ std::string hardware_csv(const Json& tables) {
 
 }  // namespace
 
-std::string comparison_text(const Json& comparison, ResultFormat format) {
+std::string comparison_text(const Json& comparison, ResultFormat format, bool wide) {
   const std::string base = comparison["base"];
   const std::string other = comparison["other"];
   std::string text;
-  const auto say = [&](const std::string& line) { text += line_text(line, style_of(format)); };
+  const auto say = [&](const std::string& line) {
+    text += line_text(line, style_of(format, wide));
+  };
   say(other + " against " + base);
   for (const std::string& line : context_lines(comparison)) say(line);
   const std::vector<std::string> params = telling_params(comparison["pairs"]);
@@ -115,7 +117,13 @@ std::string comparison_text(const Json& comparison, ResultFormat format) {
     sources.insert({plain_text(pair["base_source"]), plain_text(pair["other_source"])});
     rows.push_back(pair_cells(pair, params[rows.size() - 1]));
   }
-  if (rows.size() > 1) text += table_text(rows, style_of(format));
+  std::vector<int> ranks{0, 0, 0, 2, 3, 0, 4, 9, 5, 10, 8, 11, 0, 6, 7};
+  if (style_of(format, wide) == TextStyle::fitted) {  // the verdict first
+    for (std::vector<std::string>& row : rows)
+      std::rotate(row.begin(), row.end() - 3, row.end() - 2);
+    std::rotate(ranks.begin(), ranks.end() - 3, ranks.end() - 2);
+  }
+  if (rows.size() > 1) text += table_text(rows, style_of(format, wide), ranks);
   for (const Json& row : comparison["unmatched"]) {
     const std::string outcome =
         row["status"] == "ok"
@@ -159,7 +167,7 @@ std::vector<std::string> context_lines(const Json& comparison) {
   return lines;
 }
 
-std::string verdict_text(const Json& comparison, ResultFormat format) {
+std::string verdict_text(const Json& comparison, ResultFormat format, bool wide) {
   std::map<std::string, Json> pairs;
   for (const Json& pair : comparison["pairs"]) pairs[pair["verdict"]].push_back(pair);
   std::vector<std::string> findings;
@@ -178,17 +186,17 @@ std::string verdict_text(const Json& comparison, ResultFormat format) {
       fmt::format("{}: {}; {} faster, {} slower, {} same, {} unclear",
                   plain_text(comparison["other"]), joined(findings, "; "), pairs["faster"].size(),
                   pairs["slower"].size(), pairs["same"].size(), pairs["unclear"].size()),
-      style_of(format));
+      style_of(format, wide));
 }
 
-std::string hardware_text(const Json& tables, ResultFormat format) {
+std::string hardware_text(const Json& tables, ResultFormat format, bool wide) {
   if (format == ResultFormat::csv) return hardware_csv(tables);
   std::string text;
   for (const Json& table : tables) {
     text += line_text(
         fmt::format("{}: each time, and its ratio to that on {}",
                     table["device_kind"] == "gpu" ? "GPUs" : "CPUs", plain_text(table["baseline"])),
-        style_of(format));
+        style_of(format, wide));
     Cells rows{{"variant", "view", "parameters"}};
     for (const Json& device : table["devices"]) rows[0].push_back(device);
     const std::vector<std::string> params = telling_params(table["cases"]);
@@ -202,12 +210,12 @@ std::string hardware_text(const Json& tables, ResultFormat format) {
       for (const Json& mean : table["geometric_means"])
         rows.back().push_back(three_digits(mean) + "x");
     }
-    text += table_text(rows, style_of(format)) + "\n";
+    text += table_text(rows, style_of(format, wide)) + "\n";
   }
   return text;
 }
 
-std::string best_text(const std::vector<Json>& best, ResultFormat format) {
+std::string best_text(const std::vector<Json>& best, ResultFormat format, bool wide) {
   std::set<Json> devices;
   Cells rows{{"view", "device", "source", "median", "variant", "parameters"}};
   for (const Json& record : best) {
@@ -217,8 +225,8 @@ std::string best_text(const std::vector<Json>& best, ResultFormat format) {
                     params_text(record)});
   }
   if (devices.size() < 2) return "";
-  return line_text("The fastest exact case on each device", style_of(format)) +
-         table_text(rows, style_of(format));
+  return line_text("The fastest exact case on each device", style_of(format, wide)) +
+         table_text(rows, style_of(format, wide), {0, 0, 0, 0, 0, 1});
 }
 
 }  // namespace mandelbench::cli

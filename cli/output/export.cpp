@@ -53,7 +53,7 @@ std::string results_csv(const ResultFile& file) {
   return text;
 }
 
-std::string results_page(const ResultFile& file, TextStyle style) {
+std::string results_page(const ResultFile& file, TextStyle style, const TableChoices& choices) {
   std::vector<Json> records = file.records;
   const bool several_builds = builds_in(file).size() > 1;
   for (Json& record : records) {
@@ -61,7 +61,7 @@ std::string results_page(const ResultFile& file, TextStyle style) {
     if (several_builds) record["build"] = build_label(file.context_of(record));
     if (!label.empty()) record["device"] = label + ": " + plain_text(record["device"]);
   }
-  std::string text = results_table(records, Published(), style);
+  std::string text = results_table(records, Published(), style, true, choices);
   std::map<std::string, int> reasons;
   for (const Json& record : records) {
     if (record["status"] == "skipped") ++reasons[record.value("reason", "")];
@@ -85,10 +85,11 @@ ResultFormat format_for(const std::string& out) {
   return lowercase(out).ends_with(".md") ? ResultFormat::markdown : ResultFormat::json;
 }
 
-std::string results_as(const ResultFile& file, ResultFormat format) {
+std::string results_as(const ResultFile& file, ResultFormat format, const TableChoices& choices,
+                       TextStyle table_style) {
   switch (format) {
-    case ResultFormat::table: return results_page(file, TextStyle::plain);
-    case ResultFormat::markdown: return results_page(file, TextStyle::markdown);
+    case ResultFormat::table: return results_page(file, table_style, choices);
+    case ResultFormat::markdown: return results_page(file, TextStyle::markdown, choices);
     case ResultFormat::csv: return results_csv(file);
     default: return results_text(file);
   }

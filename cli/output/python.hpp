@@ -10,9 +10,10 @@
 namespace mandelbench::cli {
 
 // A Python that has matplotlib. Throws if there is none.
-std::string find_python();
+std::string find_python(bool with_matplotlib = true);
 // Returns the exit status.
 int run_plots(const std::string& python, const ScratchFolder& scratch,
-              std::vector<std::string> arguments, const std::atomic<bool>* stop = nullptr);
+              std::vector<std::string> arguments, const std::atomic<bool>* stop = nullptr,
+              const std::string& module = "__main__");
 
 }  // namespace mandelbench::cli

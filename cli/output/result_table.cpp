@@ -17,30 +17,21 @@ namespace {
 
 using Group = std::vector<const Json*>;
 
-struct NumberColumn {
-  std::string heading;
-  std::string field;
-  double scale;
-  const char* unit;
-};
-
-std::vector<NumberColumn> number_columns(const Group& group) {
+// With a column for each speed-up that the group has.
+std::vector<ResultColumn> columns_for(const Group& group) {
   constexpr std::string_view kSpeedup = "speedup_";
-  std::vector<NumberColumn> columns{{"Mpixel/s", "pixels_per_s", 1e-6, ""},
-                                    {"Giter/s", "iterations_per_s", 1e-9, ""},
-                                    {"ceiling", "ceiling_share", 100, " %"}};
   std::set<std::string> speedups;
   for (const Json* record : group) {
     for (const auto& entry : record->items()) {
       if (entry.key().starts_with(kSpeedup)) speedups.insert(entry.key());
     }
   }
-  for (const std::string& field : speedups)
-    columns.push_back({"vs " + field.substr(kSpeedup.size()), field, 1, "x"});
-  columns.insert(columns.end(), {{"warp eff.", "warp_efficiency", 100, " %"},
-                                 {"occupancy", "occupancy", 100, " %"},
-                                 {"sectors", "sectors_per_warp", 1, ""},
-                                 {"tail", "tail_share", 100, " %"}});
+  std::vector<ResultColumn> columns = result_columns();
+  for (const std::string& field : speedups) {
+    columns.insert(
+        std::ranges::find(columns, "warp eff.", &ResultColumn::heading),
+        {"vs " + field.substr(kSpeedup.size()), field == "speedup_serial" ? 2 : 6, field, 1, "x"});
+  }
   return columns;
 }
 
@@ -98,6 +89,7 @@ std::string interval_text(const Json& record) {
 // What all of a group's rows share goes above the table, and what differs gets a column.
 struct Settings {
   std::vector<Json> of_row;
+  std::vector<std::string> all;
   std::vector<std::string> varying;
   std::vector<std::string> shared;
   std::string device;  // if there is only one
@@ -115,6 +107,7 @@ struct Settings {
     for (const Json* record : group) {
       Json& own = of_row.emplace_back(
           Json{{"N", (*record)["view"].value("iterations", Json())}, {"on", (*record)["device"]}});
+      if (const std::string rung = rung_of(*record); !rung.empty()) own["rung"] = rung;
       if (record->contains("kernel_name") && (kernel_varies || kernels.size() == 1))
         own["kernel"] = (*record)["kernel_name"];
       own.update((*record)["params"]);
@@ -124,6 +117,7 @@ struct Settings {
       values.update(own);
     }
     for (const auto& entry : values.items()) {
+      all.push_back(entry.key());
       if (seen[entry.key()].size() > 1) {
         varying.push_back(entry.key());
       } else if (entry.key() == "on") {
@@ -134,14 +128,21 @@ struct Settings {
     }
   }
 
-  // The flags that pick this row out of the sweep.
-  [[nodiscard]] std::string flags_of(std::size_t row) const {
-    std::string flags;
+  // The flags that pick this row out of its rivals, and the work that they share.
+  [[nodiscard]] std::pair<std::string, std::string> flags_and_work(std::size_t row) const {
+    std::string flags, work;
     for (const std::string& name : varying) {
-      if (name == "on" || name == "build" || !of_row[row].contains(name)) continue;
-      flags += flag_text(name == "N" ? "iterations" : name, plain_text(of_row[row][name]));
+      if (name == "on" || name == "build" || name == "rung" || !of_row[row].contains(name))
+        continue;
+      const std::string value = plain_text(of_row[row][name]);
+      if (name == "N" || name == "precision" || name == "coloring" ||
+          group_of(name) == AxisGroup::layer) {
+        work += fmt::format("{} {}={}", work.empty() ? ", for" : "", name, value);
+      } else {
+        flags += flag_text(name, value);
+      }
     }
-    return flags;
+    return {flags, work};
   }
 };
 
@@ -155,59 +156,100 @@ std::string title_of(const Json& record, const std::string& device) {
                      device.empty() ? "" : ", on " + device);
 }
 
-std::string group_text(const Group& group, const Published& published, TextStyle style,
-                       bool name_best) {
-  const Settings settings(group);
-  const std::vector<NumberColumn> columns = number_columns(group);
-  const Group best = best_of_each(group);
-  std::vector<std::vector<std::string>> rows{{"variant"}};
-  rows[0].insert(rows[0].end(), settings.varying.begin(), settings.varying.end());
-  rows[0].insert(rows[0].end(),
-                 {"source", "median", "interval", "vs best", "with copy", "published"});
-  for (const NumberColumn& column : columns) rows[0].push_back(column.heading);
-  rows[0].emplace_back("note");
-  std::string winners;
+std::string cell_text(const ResultColumn& column, const Json& record, const Json* best,
+                      const Published& published) {
+  const std::string& heading = column.heading;
+  if (heading == "note") return note_on(record);
+  if (heading == "interval") return interval_text(record);
+  if (heading == "published") return published_text(published.beside(record));
+  if (heading == "source") return is_timed(record) ? plain_text(record["source"]) : "";
+  if (!record.contains(column.field)) return "";
+  const double value = record[column.field];
+  if (heading == "vs best")
+    return best == nullptr ? "" : three_digits(value / (*best)["median_s"].get<double>()) + "x";
+  return column.scale != 0 ? three_digits(value * column.scale) + column.unit
+                           : seconds_text(value) + (has_costly_cuts(record) ? "*" : "");
+}
+
+std::string winners_text(const Group& group, const Group& best, const Settings& settings,
+                         TextStyle style) {
+  std::string text;
   for (std::size_t i = 0; i < group.size(); ++i) {
     const Json& record = *group[i];
-    const auto time = [&](const char* field) {
-      return record.contains(field)
-                 ? seconds_text(record[field]) + (has_costly_cuts(record) ? "*" : "")
-                 : "";
-    };
-    std::vector<std::string>& row = rows.emplace_back(1, plain_text(record["variant"]));
-    for (const std::string& name : settings.varying)
-      row.push_back(plain_text(settings.of_row[i].value(name, Json(""))));
-    const std::string to_best = best[i] == nullptr
-                                    ? ""
-                                    : three_digits(record["median_s"].get<double>() /
-                                                   (*best[i])["median_s"].get<double>()) +
-                                          "x";
-    row.insert(row.end(), {is_timed(record) ? plain_text(record["source"]) : "", time("median_s"),
-                           interval_text(record), to_best, time("end_to_end_s"),
-                           published_text(published.beside(record))});
-    for (const NumberColumn& column : columns) {
-      row.push_back(record.contains(column.field)
-                        ? three_digits(record[column.field].get<double>() * column.scale) +
-                              column.unit
-                        : "");
-    }
-    row.push_back(note_on(record));
-    if (best[i] != &record || !name_best) continue;
-    winners +=
-        line_text(fmt::format("best: --variant {}{} ({}, {} on {})", shell_word(record["variant"]),
-                              settings.flags_of(i), time("median_s"), plain_text(record["source"]),
-                              plain_text(record["device"])),
-                  style);
+    if (best[i] != &record) continue;
+    const auto [flags, work] = settings.flags_and_work(i);
+    const std::string variant = record.contains("source_file") ? "--source" : "--variant";
+    text += line_text(
+        fmt::format("best: {} {}{} ({}{}, {} on {}{})", variant, shell_word(record["variant"]),
+                    flags, seconds_text(record["median_s"]), has_costly_cuts(record) ? "*" : "",
+                    plain_text(record["source"]), plain_text(record["device"]), work),
+        style);
   }
-  return (style == TextStyle::plain ? "\n" : "## ") +
-         line_text(title_of(*group[0], settings.device), style) +
-         line_text(joined(settings.shared, " "), style) + table_text(rows, style) + winners;
+  return text;
+}
+
+std::string group_text(const Group& group, const Published& published, TextStyle style,
+                       bool name_best, const std::vector<std::string>& chosen) {
+  const Settings settings(group);
+  const Group best = best_of_each(group);
+  std::vector<std::vector<std::string>> rows(group.size() + 1);
+  std::vector<int> ranks;
+  const auto add = [&](const std::string& heading, int rank, const auto& cell_at) {
+    rows[0].push_back(heading);
+    ranks.push_back(chosen.empty() ? rank : 0);
+    for (std::size_t i = 0; i < group.size(); ++i) rows[i + 1].push_back(cell_at(i));
+  };
+  // A rung's name says what its variant and its axes would.
+  const bool has_rungs = std::ranges::count(settings.varying, "rung") != 0;
+  const bool fits = style == TextStyle::fitted && chosen.empty();
+  const auto add_setting = [&](const std::string& name) {
+    add(name,
+        has_rungs && name != "rung" && name != "on" && name != "N" && name != "build" ? 13 : 0,
+        [&](std::size_t i) {
+          const Json none = name == "rung" && fits ? (*group[i])["variant"] : Json("");
+          return plain_text(name == "variant" ? (*group[i])[name]
+                                              : settings.of_row[i].value(name, none));
+        });
+  };
+  const auto add_result = [&](const ResultColumn& column) {
+    add(column.heading, column.rank,
+        [&](std::size_t i) { return cell_text(column, *group[i], best[i], published); });
+  };
+  std::set<std::string> sources;
+  for (const Json* record : group) {
+    if (is_timed(*record)) sources.insert((*record)["source"]);
+  }
+  const bool source_in_title = (fits || !chosen.empty()) && sources.size() == 1;
+  std::vector<std::string> names{"variant"};
+  for (const std::string& name : chosen.empty() ? settings.varying : settings.all)
+    names.push_back(name);
+  for (const std::string& name : chosen.empty() ? names : chosen) {
+    const auto setting = std::ranges::find(names, column_name(name), column_name);
+    if (setting != names.end()) add_setting(*setting);
+    for (const ResultColumn& column :
+         chosen.empty() ? std::vector<ResultColumn>() : columns_for(group)) {
+      if (column_name(column.heading) == name) add_result(column);
+    }
+  }
+  // No choice of columns hides which times are modelled, or which cases are wrong.
+  for (const ResultColumn& column : columns_for(group)) {
+    const bool is_source = column.heading == "source";
+    const bool unasked = std::ranges::count(rows[0], column.heading) == 0;
+    if (is_source ? !source_in_title && unasked
+                  : chosen.empty() || (column.heading == "note" && unasked))
+      add_result(column);
+  }
+  const std::string title =
+      title_of(*group[0], settings.device) + (source_in_title ? " (" + *sources.begin() + ")" : "");
+  return (style == TextStyle::markdown ? "## " : "\n") + line_text(title, style) +
+         line_text(joined(settings.shared, " "), style) + table_text(rows, style, ranks) +
+         (name_best ? winners_text(group, best, settings, style) : "");
 }
 
 }  // namespace
 
 std::string results_table(const std::vector<Json>& records, const Published& published,
-                          TextStyle style, bool name_best) {
+                          TextStyle style, bool name_best, const TableChoices& choices) {
   std::map<std::string, std::size_t> positions;
   std::vector<Group> groups;
   std::set<std::string> credited;
@@ -222,7 +264,12 @@ std::string results_table(const std::vector<Json>& records, const Published& pub
     groups[known.first->second].push_back(&record);
   }
   std::string text;
-  for (const Group& group : groups) text += group_text(group, published, style, name_best);
+  for (Group& group : groups) {
+    const TableChoice choice = choices.for_study(group[0]->value("study", ""));
+    std::ranges::stable_sort(
+        group, [&](const Json* a, const Json* b) { return sorts_before(*a, *b, choice.sort); });
+    text += group_text(group, published, style, name_best, choice.columns);
+  }
   for (const ResultFile& file : published.files()) {
     if (!credited.contains(file.records[0]["study"])) continue;
     text += "\n" + line_text("Published: " + plain_text(file.context["credit"]), style);
@@ -233,7 +280,7 @@ std::string results_table(const std::vector<Json>& records, const Published& pub
 }
 
 void print_results(const std::vector<Json>& records, const Published& published) {
-  fmt::print("{}", results_table(records, published, TextStyle::plain));
+  fmt::print("{}", results_table(records, published, screen_style()));
 }
 
 void print_tally(const std::vector<Json>& records) {

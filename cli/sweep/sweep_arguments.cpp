@@ -70,6 +70,14 @@ SweepOptions sweep_options(const Arguments& arguments) {
   return options;
 }
 
+TableChoices table_choices(const Arguments& arguments, const Sweep& sweep) {
+  std::set<std::string> axes;
+  for (const PlannedCase& planned : sweep.cases) {
+    for (const auto& param : planned.item.params) axes.insert(param.first);
+  }
+  return table_choices(arguments, sweep.tables, {axes.begin(), axes.end()});
+}
+
 void print_cases(const Sweep& sweep) {
   for (const PlannedCase& planned : sweep.cases) fmt::print("{}\n", describe(planned.item));
   fmt::print(stderr, "{} cases\n", sweep.cases.size());

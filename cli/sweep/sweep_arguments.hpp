@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cli/command.hpp"
+#include "cli/output/table_choice.hpp"
 #include "harness/run/run_sweep.hpp"
 
 namespace mandelbench::cli {
@@ -16,6 +17,7 @@ Sweep sweep_from(const Arguments& arguments, const Catalog& catalog, const Study
 // Those of the flags that are named.
 Method method_from(const Arguments& arguments, std::initializer_list<const char*> flags);
 SweepOptions sweep_options(const Arguments& arguments);
+TableChoices table_choices(const Arguments& arguments, const Sweep& sweep);
 void print_cases(const Sweep& sweep);
 
 // --dry-run, --timeout and the flags of the check against MPFR.

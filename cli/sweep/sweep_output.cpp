@@ -20,11 +20,12 @@ SweepOutput::SweepOutput(SweepOptions& options) : out_(options.out), overwrite_(
 
 bool SweepOutput::takes_standard_output() const { return is_standard_output(out_); }
 
-void SweepOutput::finish(const ResultFile& results, bool complete) const {
+void SweepOutput::finish(const ResultFile& results, bool complete,
+                         const TableChoices& choices) const {
   if (takes_standard_output()) write_results(out_, results);
   if (partial_.empty()) return;
   try {
-    write_results(out_, results, overwrite_);
+    write_results(out_, results, overwrite_, choices);
   } catch (const std::runtime_error& error) {
     throw std::runtime_error(error.what() + (". The records are in " + partial_.string()));
   }

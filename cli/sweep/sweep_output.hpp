@@ -2,6 +2,7 @@
 // JSON file beside them until the sweep is complete.
 #pragma once
 
+#include "cli/output/table_choice.hpp"
 #include "harness/run/run_sweep.hpp"
 
 namespace mandelbench::cli {
@@ -11,7 +12,7 @@ class SweepOutput {
   // Checks `options.out`, and replaces it with the file that the sweep itself should keep.
   explicit SweepOutput(SweepOptions& options);
 
-  void finish(const ResultFile& results, bool complete) const;
+  void finish(const ResultFile& results, bool complete, const TableChoices& choices = {}) const;
   [[nodiscard]] bool takes_standard_output() const;
 
  private:

@@ -192,7 +192,7 @@ std::vector<Json> Model::predict(const PlannedCase& planned, const std::vector<G
     }
     const Case there = on(gpus[i], item);
     const PixelWork& work = work_of(there);
-    if (!launch || launch->plan.simulate)
+    if (!launch || launch->plan.simulate || item.gpu.check_every == 0)
       launch = warp_work(there, work, nullptr, capacity(there, gpus[i]));
     record.update(prediction(there, *launch, gpus[i]));
     const auto iterations =

@@ -48,6 +48,8 @@ void set_study_key(Study& study, const std::string& key, const std::string& text
     study.name = text;
   } else if (key == "description") {
     study.description = text;
+  } else if (key == "columns" || key == "sort") {
+    study.table[key] = text;
   } else if (key == "include") {
     const std::vector<std::string> names = builtin_study_names();
     for (const std::string& name : split(text, ',')) {
@@ -77,8 +79,9 @@ std::vector<std::string> builtin_study_names() {
 
 Study parse_study(const std::string& text, const std::string& name,
                   const std::filesystem::path& folder, const std::vector<Axis>& own_axes) {
-  std::vector<std::string> keys{"schema", "name",         "description", "include", "repetitions",
-                                "budget", "check-pixels", "accuracy",    "sweeps"};
+  std::vector<std::string> keys{"schema",      "name",    "description",  "include",
+                                "repetitions", "budget",  "check-pixels", "accuracy",
+                                "sweeps",      "columns", "sort"};
   const std::size_t own_keys = keys.size();
   const std::vector<std::string> axis_keys = sweep_keys(own_axes);
   keys.insert(keys.end(), axis_keys.begin(), axis_keys.end());

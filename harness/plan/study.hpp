@@ -27,6 +27,7 @@ struct Study {
   std::vector<std::string> includes;  // built-in studies that run too
   bool built_in = false;
   bool shares_kernels = true;  // a search takes the most special kernel for each case instead
+  std::map<std::string, std::string> table = {};  // `columns` and `sort`, as they would be typed
 };
 
 std::vector<std::string> builtin_study_names();

@@ -85,6 +85,7 @@ Sweep plan_sweep(const Catalog& catalog, const std::vector<Study>& studies, cons
   std::set<std::string> used_axes;
   for (std::size_t i = 0; i < studies.size(); ++i) {
     const Method& own = studies[i].method;
+    if (!studies[i].table.empty()) sweep.tables[studies[i].name] = studies[i].table;
     std::set<std::string> seen;
     for (const Selection& selection : selections[i]) {
       as_typed += studies[i].name + text_of(selection);

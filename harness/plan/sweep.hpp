@@ -2,6 +2,7 @@
 #pragma once
 
 #include "harness/plan/study.hpp"
+#include "support/json.hpp"
 
 namespace mandelbench {
 
@@ -24,6 +25,7 @@ struct Sweep {
   std::size_t total_cases = 0;  // before sharding
   std::string id;               // the same on every machine, so that shards can be matched
   std::vector<std::string> unused_axes;
+  Json tables = Json::object();  // `Study::table`, by study
 };
 
 // `flags` and `method` override the studies. `default_variants` serve where nothing names any.

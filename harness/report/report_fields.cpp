@@ -77,7 +77,7 @@ void add_published(ResultFile& file) {
   std::erase_if(file.records, [&](const Json& record) {
     return record["source"] == "published" &&
            std::ranges::any_of(published.files(), [&](const ResultFile& own) {
-             return own.context == file.context_of(record);
+             return own.context["credit"] == file.context_of(record).value("credit", Json());
            });
   });
   std::set<Json> studies;
@@ -134,7 +134,7 @@ Json idle_maps(const ResultFile& file, const Catalog& catalog) {
   for (const Case& item : shapes) {
     std::vector<std::uint32_t> idle;
     const WarpWork launch = warp_work(item, work, &idle);
-    const std::string shape = launch.plan.persistent
+    const std::string shape = item.variant->axis("unroll") == nullptr
                                   ? "warps of 8×4"
                                   : fmt::format("warps of 32×1, unroll {}", item.gpu.unroll);
     maps.push_back({{"label", chosen->name + ": " + shape},
@@ -148,6 +148,7 @@ Json idle_maps(const ResultFile& file, const Catalog& catalog) {
 
 void add_case_rows(ResultFile& file) {
   for (Json& record : file.records) {
+    if (is_too_fine(record)) record["too_fine"] = true;
     if (has_costly_cuts(record)) record["costly_cuts"] = true;
     for (const char* part : {"center_re", "center_im"}) {
       if (record["view"].contains(part)) record["view"][part] = value_key(record["view"][part]);

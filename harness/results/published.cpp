@@ -26,7 +26,8 @@ Published::Published() {
 }
 
 const Json* Published::beside(const Json& record) const {
-  if (!record.contains("study") || record["source"] == "published") return nullptr;
+  if (!record.contains("study") || record["source"] == "published" || !view_details(record).empty())
+    return nullptr;
   for (const ResultFile& file : files_) {
     if (file.records[0]["study"] != record["study"]) continue;
     for (const Json& figure : file.records) {

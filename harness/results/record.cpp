@@ -7,6 +7,7 @@
 
 #include "support/text.hpp"
 #include "variants/axes/shortcut_names.hpp"
+#include "variants/catalog.hpp"
 #include "variants/users_kernel.hpp"
 
 namespace mandelbench {
@@ -122,6 +123,24 @@ bool is_gpu_record(const Json& record) {
 std::string param_text(const Json& record, const char* name, const char* absent) {
   const Json& params = record["params"];
   return params.contains(name) ? plain_text(params[name]) : absent;
+}
+
+std::string rung_of(const Json& record) {
+  static const Catalog catalog = builtin_catalog();
+  const auto variant = std::ranges::find(catalog, plain_text(record["variant"]), &Variant::name);
+  const Rung* best = nullptr;
+  for (std::size_t i = 0; variant != catalog.end() && i < variant->role.rungs.size(); ++i) {
+    const Rung& rung = variant->role.rungs[i];
+    const bool fits =
+        rung.ladder == record.value("study", "") &&
+        std::ranges::all_of(rung.params, [&](const auto& param) {
+          const std::string wanted = to_text(param.second);
+          return wanted == (param.first == "kernel" ? record.value("kernel_name", wanted)
+                                                    : param_text(record, param.first.c_str()));
+        });
+    if (fits && (best == nullptr || rung.params.size() > best->params.size())) best = &rung;
+  }
+  return best == nullptr ? "" : best->name;
 }
 
 std::set<std::string> automatic_params(const Json& record, const Json& context) {

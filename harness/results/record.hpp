@@ -33,4 +33,7 @@ std::string param_text(const Json& record, const char* name, const char* absent 
 // The parameters that the machine chose, and not the user.
 std::set<std::string> automatic_params(const Json& record, const Json& context);
 
+// Its rung, if its study is a ladder. Of several that fit, it is the one that names the most axes.
+std::string rung_of(const Json& record);
+
 }  // namespace mandelbench

@@ -23,6 +23,7 @@ static Json method_of(const Sweep& sweep) {
 SweepFile::SweepFile(const Sweep& sweep, const SweepOptions& options, Json context) {
   if (!options.label.empty()) context["label"] = options.label;
   context["method"] = method_of(sweep);
+  if (!sweep.tables.empty()) context["tables"] = sweep.tables;
   results.context = context;
   if (options.out.empty()) return;
   check_output(options.out, options.force || options.resume, "--resume or --force");

@@ -42,8 +42,9 @@ struct RefillWarp {
   }
 };
 
-// The warp that has taken the fewest steps goes next.
-DynamicWork simulate_refill(Steps steps, const Settings& settings, const Capacity& capacity) {
+// The warp that has done the least goes next. A refill counts as `refill_steps`.
+DynamicWork simulate_refill(Steps steps, double refill_steps, const Settings& settings,
+                            const Capacity& capacity) {
   std::vector<RefillWarp> warps(std::size_t{refill_blocks(steps.size(), settings.block, capacity)} *
                                 settings.block / kWarpSize);
   using Turn = std::pair<double, std::size_t>;
@@ -52,7 +53,8 @@ DynamicWork simulate_refill(Steps steps, const Settings& settings, const Capacit
   for (std::uint64_t next_batch = 0; !turns.empty();) {
     const std::size_t i = turns.top().second;
     turns.pop();
-    if (warps[i].advance(steps, next_batch, settings.check_every)) turns.emplace(warps[i].steps, i);
+    if (warps[i].advance(steps, next_batch, settings.check_every))
+      turns.emplace(warps[i].steps + refill_steps * warps[i].refills, i);
   }
   DynamicWork work{.launches = {{}},
                    .useful_steps = std::accumulate(steps.begin(), steps.end(), 0.0)};
@@ -169,14 +171,15 @@ std::uint32_t fill_blocks(std::uint64_t rectangles, const Capacity& capacity) {
                                  std::uint64_t{32} * capacity.sms * capacity.blocks_per_sm);
 }
 
-WarpPlan refill_plan(const Kernel& kernel, const Job& /*job*/, const Settings& settings) {
+WarpPlan refill_plan(const Kernel& kernel, const Job& job, const Settings& settings) {
+  const double refill_steps = job.precision == Precision::f32 ? 10 : 1;
   return {.kernel = kernel,
           .shape = {{}, {settings.block}},
           .slots = 1,
           .loop = 0,
           .simulate =
-              [settings](Steps /*counts*/, Steps steps, const Capacity& capacity) {
-                return simulate_refill(steps, settings, capacity);
+              [refill_steps, settings](Steps /*counts*/, Steps steps, const Capacity& capacity) {
+                return simulate_refill(steps, refill_steps, settings, capacity);
               },
           .round_steps = settings.check_every};
 }

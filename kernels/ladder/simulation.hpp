@@ -12,16 +12,12 @@ inline constexpr std::uint32_t kRefillBatch = 64;
 // The steps under high-word tests between two votes.
 inline constexpr std::uint32_t kBurstSteps = 8;
 
-// What a refill costs, in rounds of one lane. After a stretch, most of that is the replay.
-MB_INLINE constexpr std::uint32_t refill_patience(std::uint32_t stretch) {
-  return stretch <= 1 ? 16 : 96;
-}
-
 // The pixels in the order of TileMap's tiles, found with no division.
 struct TileQueue {
   std::uint32_t width, height, across, places;
   std::uint32_t reciprocal, shift;  // of `across`
   std::uint32_t batch = kWarpSize;  // the places that a warp takes at a time
+  std::uint32_t patience = 0;       // what a refill costs, in rounds of one lane
 
   TileQueue(std::uint32_t width, std::uint32_t height);
 
@@ -39,7 +35,7 @@ struct TunedLaunch {
   TileQueue queue;
   std::uint32_t blocks;
 
-  TunedLaunch(const Job& job, std::uint32_t rows, const Settings& settings,
+  TunedLaunch(const Kernel& kernel, const Job& job, std::uint32_t rows, const Settings& settings,
               const Capacity& capacity);
 };
 

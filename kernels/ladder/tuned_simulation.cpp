@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "fractal/escape.hpp"
+#include "kernels/kernel_spec.hpp"
 #include "kernels/ladder/simulation.hpp"
 
 namespace mandelbench::gpu {
@@ -13,12 +14,14 @@ namespace {
 
 class TunedSimulation {
  public:
-  TunedSimulation(const Job& job, const Settings& settings, std::span<const std::uint32_t> counts,
-                  std::span<const std::uint32_t> steps, const Capacity& capacity)
+  TunedSimulation(const Kernel& kernel, const Job& job, const Settings& settings,
+                  std::span<const std::uint32_t> counts, std::span<const std::uint32_t> steps,
+                  const Capacity& capacity)
       : view_(job.view),
         stretch_(settings.check_every),
         round_(stretch_ == 1 ? kBurstSteps : stretch_),
-        launch_(job, view_.height, settings, capacity),
+        refill_steps_(stretch_ == 1 || job.precision == Precision::f32x2 ? 3 : 30),
+        launch_(kernel, job, view_.height, settings, capacity),
         counts_(counts),
         steps_(steps),
         warps_(launch_.blocks * settings.block / kWarpSize) {}
@@ -34,7 +37,7 @@ class TunedSimulation {
       turns.pop();
       if (!refill(warp)) continue;
       take_rounds(warp);
-      turns.emplace(warp.steps + 2 * warp.replayed + 4 * warp.refills, i);
+      turns.emplace(warp.steps + 2 * warp.replayed + refill_steps_ * warp.refills, i);
     }
     DynamicWork work{.launches = {{}}, .useful_steps = useful_steps_};
     for (const Warp& warp : warps_)
@@ -84,9 +87,7 @@ class TunedSimulation {
   // Skips to the next round at which a lane stops or the patience ends.
   void take_rounds(Warp& warp) const {
     std::int64_t patience =
-        warp.queue_next < launch_.queue.places
-            ? (getenv("MB_P") ? atoi(getenv("MB_P")) : refill_patience(stretch_))
-            : INT64_MAX;
+        warp.queue_next < launch_.queue.places ? launch_.queue.patience : INT64_MAX;
     for (bool stepped = false; patience > 0;) {
       std::uint32_t shortest = ~0U, longest = 0;
       for (const std::uint32_t left : warp.left)
@@ -107,7 +108,7 @@ class TunedSimulation {
   }
 
   const View& view_;
-  std::uint32_t stretch_, round_;
+  std::uint32_t stretch_, round_, refill_steps_;
   TunedLaunch launch_;
   std::span<const std::uint32_t> counts_, steps_;
   std::vector<Warp> warps_;
@@ -129,12 +130,17 @@ TileQueue::TileQueue(std::uint32_t width, std::uint32_t height)
 
 // Once the queue is empty, each warp runs until its longest orbit ends. So no more warps start than
 // an SM's units need, and fewer still where cycles leave a few orbits far longer than the rest.
-TunedLaunch::TunedLaunch(const Job& job, std::uint32_t rows, const Settings& settings,
-                         const Capacity& capacity)
+TunedLaunch::TunedLaunch(const Kernel& kernel, const Job& job, std::uint32_t rows,
+                         const Settings& settings, const Capacity& capacity)
     : queue(job.view.width, rows) {
   const bool cycles = job.shortcuts.cycles;
-  std::uint32_t warps_per_sm = settings.check_every == 1 ? (cycles ? 8 : 12) : (cycles ? 16 : 32);
-  if (const char* w = getenv("MB_W")) warps_per_sm = atoi(w);
+  if (!kernel.syncs_warps) {
+    blocks = parts_of(queue.places, settings.block);
+    return;
+  }
+  const std::uint32_t warps_per_sm = settings.check_every > 1 ? 24 : cycles ? 8 : 16;
+  // After a stretch, most of the cost is the replay.
+  queue.patience = settings.check_every > 1 ? 96 : 16;
   const std::uint32_t warps_per_block = settings.block / kWarpSize;
   const std::uint32_t tiles = queue.places / kWarpSize;
   blocks = std::min(
@@ -145,24 +151,33 @@ TunedLaunch::TunedLaunch(const Job& job, std::uint32_t rows, const Settings& set
 }
 
 WarpPlan tuned_plan(const Kernel& kernel, const Job& job, const Settings& settings) {
-  const auto simulate = [job, settings](std::span<const std::uint32_t> counts,
-                                        std::span<const std::uint32_t> steps,
-                                        const Capacity& capacity) {
+  const auto simulate = [kernel, job, settings](std::span<const std::uint32_t> counts,
+                                                std::span<const std::uint32_t> steps,
+                                                const Capacity& capacity) {
     Job band = job;
     band.view.height = counts.size() / job.view.width;
-    return TunedSimulation(band, settings, counts, steps, capacity).run();
+    return TunedSimulation(kernel, band, settings, counts, steps, capacity).run();
   };
   const bool doubles =
       !job.view.julia || IntegerDoubling::is_exact_for(Complex<double>{1, 1}, *job.view.julia);
   const int loop = !doubles                    ? kDeferredLoop
                    : settings.check_every == 1 ? kHighWordLoop
                                                : kFixedLoop;
-  return {.kernel = kernel,
-          .shape = {{}, {settings.block}},
-          .slots = 1,
-          .loop = loop | loop_kind(job.shortcuts),
-          .simulate = simulate,
-          .round_steps = doubles ? 0 : job.view.iterations};
+  WarpPlan plan{.kernel = kernel,
+                .shape = {{}, {settings.block}},
+                .slots = 1,
+                .loop = loop | (has_short_orbits(job) ? 0 : loop_kind(job.shortcuts)),
+                .round_steps = doubles ? 0 : job.view.iterations};
+  if (kernel.syncs_warps) {
+    plan.simulate = simulate;
+    return plan;
+  }
+  const TileQueue queue(job.view.width, job.view.height);
+  plan.shape.grid.x = parts_of(queue.places, settings.block);
+  plan.pixel = [queue](const Thread& thread, std::uint32_t /*slot*/) {
+    return queue.pixel(thread.global_x());
+  };
+  return plan;
 }
 
 }  // namespace mandelbench::gpu

@@ -10,6 +10,7 @@ kernel void bare_steps(uint steps, real seed, global uchar* never_written, ulong
     z[k].re = LOAD(lanes);
     z[k].im = c.im;
   }
+#pragma unroll 8
   for (uint n = 0; n < steps; ++n) {
 #pragma unroll
     for (int k = 0; k < CHAINS; ++k) {

@@ -8,11 +8,18 @@
 namespace mandelbench::opencl {
 namespace {
 
-std::uint32_t patch_width(std::uint32_t lanes) { return lanes >= 8 ? 4 : std::min(lanes, 2U); }
+std::uint32_t patch_width(std::uint32_t lanes) { return std::min(lanes, 4U); }
 
-// A CPU has adders of its own, so only a GPU gains by doubling on the integer pipe.
+// A CPU needs six of its own vectors in flight, which are three chains of twice their width.
+std::uint32_t best_lanes(const Device& device, const Job& job) {
+  if (!device.info().is_cpu) return 1;
+  return std::clamp(2 * std::bit_floor(device.native_lanes(job.precision == Precision::f64)), 1U,
+                    16U);
+}
+std::uint32_t chains_on(const gpu::Device& device) { return device.info().is_cpu ? 3 : 1; }
+
 std::string build_options(const Device& device, const Job& job, const gpu::Settings& settings,
-                          std::uint32_t chains = 0) {
+                          std::uint32_t chains) {
   constexpr std::uint32_t kMaxCopies = 96;  // beyond this, the compiler would take minutes
   const gpu::Dim block = gpu::GridMap{1, 1, settings}.shape().block;
   const Layout layout = job.paint.layout;
@@ -36,7 +43,8 @@ std::string build_options(const Device& device, const Job& job, const gpu::Setti
       {"LANES", settings.interleave},
       {"PATCH_X", patch_width(settings.interleave)},
       {"STRETCH_COPIES", std::min(settings.check_every, 32U)},
-      {"DOUBLING", getenv("MB_D") ? atoi(getenv("MB_D")) : !device.info().is_cpu},
+      // A CPU has adders of its own, and is slower with integer doubling.
+      {"DOUBLING", !device.info().is_cpu},
       {"CHAINS", chains}};
   std::string options = "-w";
   for (const auto& [name, value] : macros) options += fmt::format(" -D{}={}", name, value);
@@ -47,7 +55,8 @@ template <class T>
 void launch_in(const gpu::Band& band, const char* name, const gpu::Settings& settings,
                const gpu::LaunchShape& shape) {
   auto& device = dynamic_cast<Device&>(band.device);
-  cl::Kernel& kernel = device.kernel(name, build_options(device, band.job, settings));
+  cl::Kernel& kernel =
+      device.kernel(name, build_options(device, band.job, settings, chains_on(device)));
   const Scene<T> scene = band.scene<T>();
   const Device::Place image = device.place_of(band.pixels);
   set_arguments(kernel, device.place_of(band.re).buffer, device.place_of(band.im).buffer,
@@ -82,11 +91,15 @@ void launch_plain(const gpu::Band& band) {
 void launch_tuned(const gpu::Band& band) {
   const bool is_cpu = band.device.info().is_cpu;
   gpu::Settings settings = band.settings;
-  if (!band.params->contains("interleave")) settings.interleave = is_cpu ? 16 : 1;
+  if (!band.params->contains("interleave"))
+    settings.interleave =
+        checked([&] { return best_lanes(dynamic_cast<Device&>(band.device), band.job); });
   if (settings.check_every == 0) settings.check_every = is_cpu ? 32 : 16;
   const std::uint32_t across = patch_width(settings.interleave);
   const gpu::TileMap map{gpu::parts_of(band.job.view.width, across),
-                         gpu::parts_of(band.rows.count, settings.interleave / across), 1};
+                         gpu::parts_of(band.rows.count, std::uint64_t{settings.interleave} /
+                                                            across * chains_on(band.device)),
+                         1};
   launch(band, "tuned", settings,
          {{gpu::parts_of(std::uint64_t{gpu::kWarpSize} * map.tiles(), settings.block)},
           {settings.block}});
@@ -100,12 +113,9 @@ double launch_bare(gpu::Device& any_device, const Job& job, std::uint32_t steps,
   bare.arithmetic = job.arithmetic;
   // Enough to hide a GPU's latency. A CPU needs only some groups for each core.
   const std::size_t items = std::size_t{is_cpu ? 64U : 2048U} * device.info().sms;
-  const std::uint32_t chains = is_cpu ? 6 : 4;
+  const std::uint32_t chains = is_cpu ? chains_on(device) : 4;
   return checked([&] {
-    const std::uint32_t lanes =
-        is_cpu ? std::clamp(std::bit_floor(device.native_lanes(job.precision == Precision::f64)),
-                            1U, 16U)
-               : 1;
+    const std::uint32_t lanes = best_lanes(device, job);
     cl::Kernel& kernel =
         device.kernel("bare_steps", build_options(device, bare, {.interleave = lanes}, chains));
     const Device::Place place = device.place_of(scratch);

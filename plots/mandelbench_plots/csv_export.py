@@ -10,7 +10,7 @@ from .results import Record
 ROW_LINKS = ("context_index", "published_row", "case_row")
 
 
-def _cell(value: object) -> object:
+def spreadsheet_safe(value: object) -> object:
     """Keeps a spreadsheet from taking text for a formula."""
     if isinstance(value, bool):
         return str(value).lower()
@@ -40,6 +40,6 @@ def to_csv(records: Sequence[Record]) -> str:
     columns = list(dict.fromkeys([*first, *(name for row in rows for name in row)]))
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(map(_cell, columns))
-    writer.writerows([_cell(row.get(name, "")) for name in columns] for row in rows)
+    writer.writerow(map(spreadsheet_safe, columns))
+    writer.writerows([spreadsheet_safe(row.get(name, "")) for name in columns] for row in rows)
     return text.getvalue()

@@ -1,12 +1,22 @@
 """A report's parts, and the same report as HTML and as Markdown. All text stays text."""
 
 import base64
+import hashlib
 import html
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
-from .style import Plot
+from .page_assets import SCRIPT, STYLE
+
+
+@dataclass
+class Plot:
+    name: str
+    caption: str
+    png: bytes
+    drawn: Collection[object] = ()  # the records in it
+    more: list["Plot"] = field(default_factory=list)  # with the panels that it has no room for
 
 
 @dataclass
@@ -22,14 +32,22 @@ class Table:
     headings: list[str]
     rows: list[list[str]]
     stacks: bool = False  # on a narrow screen, each row becomes a card
+    caption: str = ""
+    time_heading: str = ""  # of the column that stays in view on a narrow screen
+    samples: list[str] = field(default_factory=list)  # behind each row's time
 
     def without_empty_columns(self) -> "Table":
         kept = [i for i in range(len(self.headings)) if any(row[i] for row in self.rows)]
-        return Table(
-            [self.headings[i] for i in kept],
-            [[row[i] for i in kept] for row in self.rows],
-            self.stacks,
-        )
+        rows = [[row[i] for i in kept] for row in self.rows]
+        return replace(self, headings=[self.headings[i] for i in kept], rows=rows)
+
+
+@dataclass
+class Folded:
+    """Shown on demand."""
+
+    title: str
+    blocks: list["Block"]
 
 
 @dataclass
@@ -37,44 +55,18 @@ class Gallery:
     pictures: list[Plot]
 
 
-Block = str | Heading | Table | Plot | Gallery
+Block = str | Heading | Table | Plot | Gallery | Folded
 
-STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff;
-       max-width: 1020px; margin: 2em auto; padding: 0 1em; }
-h2 { margin-top: 2em; border-bottom: 1px solid #ddd; }
-nav a { margin-right: 1em; white-space: nowrap; }
-.scroll { overflow: auto; max-height: 34em; margin: 1em 0; }
-table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums; }
-th, td { padding: .25em .7em; text-align: left; vertical-align: top;
-         border-bottom: 1px solid #eee; }
-th { position: sticky; top: 0; background: #f3f3f3; }
-td.short { white-space: nowrap; }
-.measured { color: #00568a; }
-.modelled { color: #a34400; font-style: italic; }
-figure { margin: 1.5em 0; }
-figure img { max-width: 100%; }
-figcaption { color: #555; font-size: 13px; }
-.gallery { display: flex; flex-wrap: wrap; gap: .8em; align-items: end; }
-.gallery figure { margin: 0; }
-.scroll.stacks { max-height: none; }
-p, h1, h2, figcaption { overflow-wrap: anywhere; }
-nav { font-size: 13px; }
-@media (max-width: 640px) {
-  body { margin-top: 1em; }
-  h1 { font-size: 1.4em; }
-  .picture { overflow-x: auto; }
-  .picture img { max-width: none; width: 700px; }
-  .gallery figure { flex: 1 1 40%; }
-  .gallery .picture img { width: 100%; }
-  .stacks table, .stacks tbody, .stacks tr, .stacks td { display: block; }
-  .stacks tr { padding: .4em 0; border-bottom: 1px solid #ddd; }
-  .stacks tr:first-child, .stacks td:empty { display: none; }
-  .stacks td { border: 0; padding: 0; white-space: normal; }
-  .stacks td::before { content: attr(data-heading) ": "; color: #666; font-weight: normal; }
-  .stacks td:first-child { font-weight: bold; }
-}
-"""
+
+def plots_in(blocks: Sequence[Block]) -> Iterator[Plot]:
+    for block in blocks:
+        match block:
+            case Plot():
+                yield block
+            case Gallery(pictures):
+                yield from pictures
+            case Folded(_, inner):
+                yield from plots_in(inner)
 
 
 def _html_figure(plot: Plot) -> str:
@@ -93,16 +85,26 @@ def _html_table(table: Table) -> str:
 
     labels = [f' data-heading="{html.escape(text)}"' * table.stacks for text in table.headings]
 
-    def row(tag: str, cells: list[str]) -> str:
-        parts = (
-            f'<{tag} class="{source}{" short" * (len(cell) < 24)}"{label}>'
-            f"{html.escape(cell)}</{tag}>"
-            for source, label, cell in zip(sources, labels, cells, strict=True)
-        )
+    def row(tag: str, cells: list[str], samples: str = "") -> str:
+        parts = []
+        for heading, source, label, cell in zip(
+            table.headings, sources, labels, cells, strict=True
+        ):
+            is_time = heading == table.time_heading != ""
+            text = html.escape(cell)
+            if is_time and samples:
+                text = f"<details><summary>{text}</summary>{html.escape(samples)}</details>"
+            classes = source + " time" * is_time + " short" * (tag == "td" and len(cell) < 16)
+            parts.append(f'<{tag} class="{classes}"{label}>{text}</{tag}>')
         return f"<tr>{''.join(parts)}</tr>\n"
 
-    body = row("th", table.headings) + "".join(row("td", cells) for cells in table.rows)
-    return f'<div class="scroll{" stacks" * table.stacks}"><table>{body}</table></div>'
+    samples = table.samples or [""] * len(table.rows)
+    body = "".join(row("td", *own) for own in zip(table.rows, samples, strict=True))
+    return (
+        f'<p class="caption">{html.escape(table.caption)}</p>' * bool(table.caption)
+        + f'<div class="scroll{" stacks" * table.stacks}"><table>'
+        + f"<thead>{row('th', table.headings)}</thead><tbody>{body}</tbody></table></div>"
+    )
 
 
 def _html_block(index: int, block: Block) -> str:
@@ -115,6 +117,9 @@ def _html_block(index: int, block: Block) -> str:
             return _html_figure(block)
         case Gallery(pictures):
             return f'<div class="gallery">{"".join(map(_html_figure, pictures))}</div>'
+        case Folded(title, blocks):
+            inner = "\n".join(_html_block(index, each) for each in blocks)
+            return f'<details class="part"><summary>{html.escape(title)}</summary>{inner}</details>'
         case _:
             return f"<p>{html.escape(block)}</p>"
 
@@ -126,11 +131,18 @@ def to_html(title: str, blocks: Sequence[Block], head: str = "") -> str:
         if isinstance(block, Heading) and block.level == 2
     )
     body = "\n".join(_html_block(index, block) for index, block in enumerate(blocks))
+    # The page can run its own script and no other, and can reach no network.
+    digest = base64.b64encode(hashlib.sha256(SCRIPT.encode()).digest()).decode()
+    policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; "
+    policy += f"script-src 'sha256-{digest}'"
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{html.escape(title)}</title>{head}<style>{STYLE}</style></head>\n"
-        f"<body><h1>{html.escape(title)}</h1><nav>{links}</nav>\n{body}\n</body></html>\n"
+        f"<title>{html.escape(title)}</title>{head}"
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">'
+        f"<style>{STYLE}</style></head>\n"
+        f"<body><h1>{html.escape(title)}</h1><nav>{links}</nav>\n{body}\n"
+        f"<script>{SCRIPT}</script></body></html>\n"
     )
 
 
@@ -149,13 +161,17 @@ def _markdown_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> s
     return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
 
 
-def _markdown_block(block: Block) -> str:
+def markdown_block(block: Block) -> str:
     match block:
         case Heading(text, level):
             return f"{'#' * level} {_markdown_text(text)}"
         case Table(headings, rows):
             escaped = [[_markdown_text(cell) for cell in cells] for cells in (headings, *rows)]
-            return _markdown_table(escaped[0], escaped[1:])
+            caption = f"{_markdown_text(block.caption)}\n\n" * bool(block.caption)
+            return caption + _markdown_table(escaped[0], escaped[1:])
+        case Folded(title, blocks):
+            inner = "\n\n".join(map(markdown_block, blocks))
+            return f"<details><summary>{html.escape(title)}</summary>\n\n{inner}\n\n</details>"
         case Plot():
             return f"{_markdown_image(block)}\n\n{_markdown_text(block.caption)}"
         case Gallery(pictures):
@@ -171,4 +187,4 @@ def _markdown_block(block: Block) -> str:
 
 
 def to_markdown(title: str, blocks: Sequence[Block]) -> str:
-    return "\n\n".join(map(_markdown_block, (Heading(title, 1), *blocks))) + "\n"
+    return "\n\n".join(map(markdown_block, (Heading(title, 1), *blocks))) + "\n"

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from .charts.contrasts import cpu_against_gpu, rgb3_against_rgba4
 from .generations import f64_against_f32
 from .heat_maps import block_by_unroll
 from .ladder_figure import ladder_plot
@@ -19,11 +20,14 @@ def study_plots(records: Sequence[Record], catalog: Sequence[Json] = ()) -> list
     # The ladder changes several axes at once, so a line along any one of them would mislead.
     ladder = any(record.study.endswith("-ladder") for record in records)
     sweeps = [] if ladder else sweep_plots(records, ("block", "unroll") if heat_map else ())
-    plots = [
-        plot
-        for plot in (heat_map, ladder_plot(records, catalog), *sweeps, f64_against_f32(records))
-        if plot
-    ]
+    special = (
+        heat_map,
+        ladder_plot(records, catalog),
+        rgb3_against_rgba4(records),
+        cpu_against_gpu(records),
+    )
+    found = [plot for plot in (*special, *sweeps, f64_against_f32(records)) if plot]
+    plots = found + [part for plot in found for part in plot.more]
     # Next to each other: all cases if they are few, and else the measured ones not yet drawn.
     own = [record for record in records if record.source != "published"]
     drawn = {record for plot in plots for record in plot.drawn}

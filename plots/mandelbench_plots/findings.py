@@ -198,9 +198,9 @@ def _verdicts(finding: Finding, records: Sequence[Record]) -> list[tuple[str, st
     # The model is no measurement, so it informs and does not decide.
     modelled = grouped([r for r in records if r.source == "modelled"], lambda record: record.device)
     hints = [
-        f"modelled for {device}: {outcome[1]}"
+        f"modelled for {device}: {outcome[1]}, which {'would' if outcome[0] else 'would not'} pass"
         for device, own in list(modelled.items())[:3]
-        if (outcome := finding.judge(own, []))
+        if (outcome := finding.judge(own, next(iter(cpus.values()), [])))
     ]
     return [("not measurable here", "; ".join(hints) or "these files have no timings that test it")]
 

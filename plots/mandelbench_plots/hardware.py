@@ -48,7 +48,8 @@ def _row(generation: str, best: Record) -> list[str]:
     ]
 
 
-def hardware(records: Sequence[Record]) -> Iterator[Block]:
+def best_cases(records: Sequence[Record]) -> list[tuple[str, Record]]:
+    """For each device and precision, with the generation, from the oldest on."""
     plain = [
         record
         for record in timed(records)
@@ -56,19 +57,26 @@ def hardware(records: Sequence[Record]) -> Iterator[Block]:
         and record.axes.get("shortcuts", "none") == "none"
         and record.axes.get("coloring") != "layered"
         and record.axes.get("precision") in ("f64", "f32")
+        and "perturb" not in record.variant
     ]
     popularity: dict[object, int] = {
         picture: len({record.device for record in group})
         for picture, group in grouped(plain, lambda record: record.picture).items()
     }
-    rows = []
+    cases = []
     for own in grouped(plain, lambda record: (record.source, record.device)).values():
         by_precision = grouped(own, lambda record: str(record.axes["precision"]))
         for precision in sorted(by_precision, reverse=True):
-            rows.append(_row(_generation(own), _best(by_precision[precision], popularity)))
+            cases.append((_generation(own), _best(by_precision[precision], popularity)))
     order = {name: i for i, name in enumerate(("CPU", *GENERATIONS))}
-    rows.sort(key=lambda row: (order.get(row[0], len(order)), row[1], SOURCES.index(row[2])))
-    if rows:
+    return sorted(
+        cases,
+        key=lambda c: (order.get(c[0], len(order)), c[1].device, SOURCES.index(c[1].source)),
+    )
+
+
+def hardware(records: Sequence[Record]) -> Iterator[Block]:
+    if rows := [_row(*case) for case in best_cases(records)]:
         yield (
             "Each device's fastest case with no shortcuts, of those in these files. The ceiling is "
             "the rate of the bare orbit step: measured beside each sample, or for a modelled GPU "
@@ -76,5 +84,8 @@ def hardware(records: Sequence[Record]) -> Iterator[Block]:
         )
         headings = ["generation", "device", "source", "precision", "picture", "best configuration"]
         yield Table(
-            [*headings, "time", "G steps/s", "share of ceiling"], rows[:MAX_ROWS], stacks=True
+            [*headings, "time", "G steps/s", "share of ceiling"],
+            rows[:MAX_ROWS],
+            stacks=True,
+            time_heading="time",
         )

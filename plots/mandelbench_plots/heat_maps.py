@@ -7,8 +7,8 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize, SymLogNorm
 
 from .labels import case_labels
-from .results import SOURCES, Json, Record, grouped
-from .style import COLOR_MAP, SOURCE_COLORS, Plot, finish, new_figure, wrapped
+from .results import Json, Record, grouped
+from .style import COLOR_MAP, SOURCE_COLORS, Plot, finish, in_parts, new_figure, wrapped
 
 MAX_PANELS = 14
 MAX_CELLS_PER_SIDE = 16
@@ -38,7 +38,7 @@ def _draw(axes: Axes, ratios: dict[tuple[float, float], float], norm: Normalize)
 
 def _panel_order(record: Record) -> tuple[int | str, ...]:
     looks = (str(record.axes.get(name, "")) for name in ("coloring", "layout"))
-    return (SOURCES.index(record.source), record.device, *looks)
+    return (record.source != "published", *record.standing, record.device, *looks)
 
 
 def block_by_unroll(records: Sequence[Record]) -> Plot | None:
@@ -49,34 +49,37 @@ def block_by_unroll(records: Sequence[Record]) -> Plot | None:
         if all(len({record.axes[axis] for record in group}) > 1 for axis in ("block", "unroll"))
     ]
     groups.sort(key=lambda group: _panel_order(group[0]))
-    hidden = len(groups) - MAX_PANELS
+    caption = "Time by block size and unrolling, all on one scale."
+    if len(groups) > MAX_PANELS:
+        caption += f" {len(groups) - MAX_PANELS} more panels are in the tables."
     groups = groups[:MAX_PANELS]
     if not groups:
         return None
-    panels = [_ratios(group) for group in groups]
-    values = [value for ratios in panels for value in ratios.values()]
+    values = [value for group in groups for value in _ratios(group).values()]
     norm = Normalize(min(values), max(values))
-    columns = min(len(groups), 2)  # so that a layout keeps its column
-    rows = -(-len(groups) // columns)
-    figure = new_figure(2.2 * rows)
     labels = case_labels([group[0] for group in groups], without=("block", "unroll"))
-    for index, (group, ratios) in enumerate(zip(groups, panels, strict=True)):
+    panels = list(zip(groups, labels, strict=True))
+    return in_parts(
+        [_heat_maps(panels[i : i + 4], norm, caption) for i in range(0, len(panels), 4)]
+    )
+
+
+def _heat_maps(panels: list[tuple[list[Record], str]], norm: Normalize, caption: str) -> Plot:
+    columns = min(len(panels), 2)  # so that a layout keeps its column
+    rows = -(-len(panels) // columns)
+    figure = new_figure(2.2 * rows)
+    for index, (group, label) in enumerate(panels):
         axes = figure.add_subplot(rows, columns, index + 1)
-        _draw(axes, ratios, norm)
-        first, width = group[0], 100 // columns
+        _draw(axes, _ratios(group), norm)
+        first, width = group[0], 110 // columns
         title = wrapped(f"{first.source.upper()}: {first.device}", width)
-        title += "\n" + wrapped(f"{labels[index]}, {first.axes['size']}", width)
+        title += "\n" + wrapped(f"{label}, {first.axes['size']}", width)
         axes.set_title(title, color=SOURCE_COLORS[first.source], size=8.5)
     shades = ScalarMappable(norm, COLOR_MAP)
-    figure.colorbar(
-        shades, ax=figure.axes, label="time relative to the top left cell (×)", aspect=20 * rows
-    )
-    caption = "Time by block size and unrolling, all on one scale."
-    if hidden > 0:
-        caption += f" {hidden} more panels are in the table."
+    figure.colorbar(shades, ax=figure.axes, label="time ÷ the top left cell's", aspect=20 * rows)
     small = [
         g
-        for g in groups
+        for g, _ in panels
         if all(len({r.axes[a] for r in g}) <= MAX_CELLS_PER_SIDE for a in ("block", "unroll"))
     ]
     return finish(figure, "block-by-unroll", caption, {record for g in small for record in g})
@@ -88,15 +91,18 @@ def idle_map_plot(maps: Sequence[Json]) -> Plot | None:
     highest = max(max(row) for idle in maps for row in idle["rows"])
     norm = SymLogNorm(1, vmin=0, vmax=max(highest, 10))
     aspect = min(maps[0]["height"] / maps[0]["width"], 1)
-    figure = new_figure(2 * (3.7 * aspect + 0.9))
+    figure = new_figure(7.6 / len(maps) * aspect + 0.9)
     for index, idle in enumerate(maps):
-        axes = figure.add_subplot(2, 2, index + 1)
+        axes = figure.add_subplot(1, len(maps), index + 1)
         extent = (0, idle["width"], idle["height"], 0)
         axes.imshow(idle["rows"], cmap=COLOR_MAP, norm=norm, extent=extent)
-        axes.set(xlabel="column (pixels)", ylabel="row (pixels)")
+        axes.set_axis_off()
         title = f"{idle['label']}\nwarp efficiency {100 * idle['efficiency']:.0f} %"
         axes.set_title(title, size=8.5)
-    bar = figure.colorbar(ScalarMappable(norm, COLOR_MAP), ax=figure.axes, format="%g", aspect=40)
-    bar.set_label("steps that a pixel's lane waits")
-    caption = "Where warps idle. Computed from the counts and each launch's mapping, not timed."
+    bar = figure.colorbar(ScalarMappable(norm, COLOR_MAP), ax=figure.axes, format="%g", aspect=15)
+    bar.set_label("steps waited")
+    caption = (
+        "Where warps idle, which explains most of the GPU's gains and losses: each lane waits for "
+        "its warp's slowest. Computed from the counts and each launch's mapping, not timed."
+    )
     return finish(figure, "idle-warps", caption)

@@ -79,7 +79,6 @@ def ladder_tables(
         }
         if not any(views.values()):
             continue
-        yield f"Each rung's speed-up over the one that it builds on, {source} on {device}."
         rows = [
             [
                 rung["name"],
@@ -88,5 +87,10 @@ def ladder_tables(
             ]
             for rung in (*rungs, {"name": BEST, "over": ""})
         ]
-        yield Table(["rung", "builds on", *views], rows)
+        yield Table(
+            ["rung", "builds on", *views],
+            rows,
+            stacks=True,
+            caption=f"Each rung's speed-up over the one that it builds on, {source} on {device}.",
+        )
     yield Table(["rung", "why"], [[rung["name"], rung["why"]] for rung in rungs], stacks=True)

@@ -1,40 +1,53 @@
-"""A ladder's times, rung by rung, with a mark for each device."""
+"""What each rung of a ladder gains over the one that it builds on, with a mark for each device."""
 
 from collections.abc import Sequence
 
-from .ladder import rung_of, rungs_of
-from .results import SOURCES, Json, Record, grouped
+from .ladder import rung_pairs, rungs_of
+from .results import Json, Record, grouped
 from .style import COLORS, Plot, finish, log_scale, new_figure, source_style, wrapped
 
-MAX_PANELS = 6
+MAX_PANELS = 4
 
 
 def ladder_plot(records: Sequence[Record], catalog: Sequence[Json]) -> Plot | None:
     rungs = rungs_of(records[0].study, catalog) if records else []
-    names = {record: name for record in records if (name := rung_of(record, rungs))}
-    rows = [rung["name"] for rung in rungs if rung["name"] in names.values()]
-    devices = sorted({(SOURCES.index(r.source), r.device) for r in names})[: len(COLORS)]
-    panels = list(grouped(names, lambda record: record.picture).values())[:MAX_PANELS]
+    steps = [
+        (f"{rung['name']}, over {rung['over']}", *pair)
+        for rung in rungs
+        for pair in rung_pairs(records, rungs, rung)
+    ]
+    rows = list(dict.fromkeys(name for name, _, _ in steps))
+    devices = list(dict.fromkeys(new.where for _, _, new in steps))[: len(COLORS)]
+    panels = list(grouped(steps, lambda step: step[2].picture).values())[:MAX_PANELS]
     if not panels:
         return None
-    figure = new_figure((0.2 * len(rows) + 0.8) * len(panels))
-    drawn = set()
-    for index, panel in enumerate(panels):
-        axes = figure.add_subplot(len(panels), 1, index + 1)
-        for color, (source, device) in zip(COLORS, devices, strict=False):
-            own = [r for r in panel if (r.source, r.device) == (SOURCES[source], device)]
-            style = source_style(SOURCES[source], color)
-            style["linestyle"] = ""
-            label = wrapped(f"{SOURCES[source]} on {device}", 30)
-            axes.plot(
-                [r.seconds for r in own], [rows.index(names[r]) for r in own], label=label, **style
-            )
-            drawn.update(own)
-        axes.set_yticks(range(len(rows)), rows)
-        axes.set_ylim(len(rows) - 0.4, -0.6)
-        log_scale(axes, "x")
-        axes.set_xlabel("time (s, log scale)")
-        axes.set_title(wrapped(f"{panel[0].view}, {panel[0].axes['size']}", 60), loc="left")
+    figure = new_figure(0.24 * len(rows) + 1.4)
+    (grid,) = figure.subplots(1, len(panels), sharey=True, squeeze=False)
+    drawn: set[Record] = set()
+    handles = {}
+    for axes, panel in zip(grid, panels, strict=True):
+        for index, (color, device) in enumerate(zip(COLORS, devices, strict=False)):
+            if own := [step for step in panel if step[2].where == device]:
+                offset = 0.5 * ((index + 0.5) / len(devices) - 0.5)
+                (handles[wrapped(device, 50)],) = axes.plot(
+                    [old.seconds / new.seconds for _, old, new in own],
+                    [rows.index(name) + offset for name, _, _ in own],
+                    **source_style(own[0][2].source, color, linestyle="", markersize=4.5),
+                )
+                drawn.update(record for step in own for record in step[1:])
+        axes.axvline(1, color="black", linewidth=0.8)
+        log_scale(axes, "x", few_ticks=True)
+        axes.set_xlabel("speed-up (×)")
+        axes.set_title(wrapped(panel[0][2].view, 20), loc="left")
         axes.grid()
-        axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=8)
-    return finish(figure, "rungs", "Each rung's time. Further left is faster.", drawn)
+    grid[0].set_yticks(range(len(rows)), rows, size=8)
+    grid[0].set_ylim(len(rows) - 0.4, -0.6)
+    figure.legend(handles.values(), handles.keys(), loc="lower center", ncols=3, fontsize=8)
+    # Older matplotlib leaves no room for a figure's legend by itself.
+    strip = 0.1 + 0.17 * -(-len(handles) // 3)
+    figure.set_layout_engine(
+        "constrained",
+        rect=(0, strip / figure.get_figheight(), 1, 1 - strip / figure.get_figheight()),
+    )
+    caption = "Each rung's speed-up over the one that it builds on. Left of the line is a loss."
+    return finish(figure, "rungs", caption, drawn)

@@ -8,9 +8,20 @@ from matplotlib.ticker import NullLocator
 
 from .labels import case_labels
 from .results import Record, grouped
-from .style import COLORS, Plot, finish, log_scale, new_figure, source_style, wrapped
+from .style import (
+    COLORS,
+    MORE_COLORS,
+    Plot,
+    finish,
+    in_parts,
+    log_scale,
+    new_figure,
+    source_style,
+    wrapped,
+)
 
-MAX_PANELS = 8
+MAX_PANELS = 12
+PANELS_PER_FIGURE = 2
 
 
 @dataclass
@@ -19,9 +30,11 @@ class Scale:
     of: Callable[[Record], float]
     log: bool = True
     axis: str | None = None  # whose values are the ticks
+    is_time: bool = False  # or a multiple of it, so that it has the time's interval
+    reference: str = ""  # what 1 stands for
 
 
-TIME = Scale("time (s)", lambda record: record.seconds)
+TIME = Scale("time (s)", lambda record: record.seconds, is_time=True)
 
 
 def along(axis: str, label: str | None = None) -> Scale:
@@ -44,21 +57,30 @@ def _draw(axes: Axes, series: list[list[Record]], x: Scale, y: Scale, swept: Seq
     own = [first for first in firsts if first.source != "published"]
     labels = dict(zip(own, case_labels(own, without=swept), strict=True))
     with_devices = len({first.device for first in own}) > 1
-    for color, line in zip(COLORS, series, strict=False):
+    for color, line in zip(MORE_COLORS, series, strict=False):
         first = line[0]
         where = f" on {first.device}" if with_devices and first in labels else ""
         values = [y.of(record) for record in line]
         spread = None
-        if y is TIME:
-            spread = [[abs(r.interval[end] - r.seconds) for r in line] for end in (0, 1)]
+        # A prediction's range is about its scale, which a ratio takes out.
+        if y is TIME or (y.is_time and first.source == "measured"):
+            spread = [
+                [y.of(r) * abs(r.interval[end] / r.seconds - 1) for r in line] for end in (0, 1)
+            ]
         axes.errorbar(
             [x.of(record) for record in line],
             values,
             yerr=spread,
+            elinewidth=0.7,
             capsize=2 if first.source == "measured" else 0,
             label=wrapped(f"{labels.get(first, first.variant)}, {first.source}{where}", 40),
             **source_style(first.source, color),
         )
+    if y.is_time and (wrong := [r for line in series for r in line if r.wrong_picture]):
+        points = [[scale.of(record) for record in wrong] for scale in (x, y)]
+        axes.plot(*points, "x", color="red", markersize=9, zorder=5, label="the picture is wrong")
+    if y.reference:
+        axes.axhline(1, color="black", linewidth=0.8, label=y.reference)
     for which, scale in (("x", x), ("y", y)):
         if scale.log:
             log_scale(axes, which)
@@ -78,20 +100,39 @@ def _title(record: Record, swept: Sequence[str]) -> str:
     return ", ".join([record.view, *(text for name, text in parts.items() if name not in swept)])
 
 
-def _panels(series: list[list[Record]], swept: Sequence[str]) -> list[list[list[Record]]]:
-    """A view's measured and published lines all get a place. Modelled ones get one panel."""
+def _panels(series: list[list[Record]], swept: Sequence[str], y: Scale) -> list[list[list[Record]]]:
+    """GPUs come first. Where a picture has too many lines, each device gets a panel."""
     panels = []
-    for lines in grouped(series, lambda line: _title(line[0], swept)).values():
-        modelled = [line for line in lines if line[0].source == "modelled"]
-        others = [line for line in lines if line[0].source != "modelled"]
-        if len(lines) <= len(COLORS):
-            panels.append(others + modelled)
-            continue
-        panels += [others[i : i + len(COLORS)] for i in range(0, len(others), len(COLORS))]
-        # The same cases on each GPU, as far as they fit.
-        by_case = grouped(modelled, lambda line: line[0].case).values()
-        panels += [[line for same in by_case for line in same][: len(COLORS)]] * bool(modelled)
-    return sorted(panels, key=lambda lines: lines[0][0].source == "modelled")
+    series = sorted(series, key=lambda line: line[0].standing)
+    # A CPU's noise would hide a GPU's ratios.
+    pictures = grouped(series, lambda own: (_title(own[0], swept), y is not TIME and own[0].on_gpu))
+    for lines in pictures.values():
+        few = len(lines) <= len(COLORS)
+        for own in [lines] if few else grouped(lines, lambda line: line[0].where).values():
+            panels += [own[i : i + len(COLORS)] for i in range(0, len(own), len(COLORS))]
+    return sorted(panels, key=lambda lines: lines[0][0].standing)
+
+
+def panels_plot(
+    name: str,
+    caption: str,
+    panels: list[list[list[Record]]],
+    x: Scale,
+    y: Scale,
+    swept: Sequence[str],
+    decorate: Callable[[Axes, list[list[Record]]], None] | None = None,
+) -> Plot:
+    heights = [max(2.9, 0.3 * len(lines) + 0.6) for lines in panels]
+    figure = new_figure(sum(heights))
+    grid = figure.subplots(len(panels), squeeze=False, height_ratios=heights)
+    for (axes,), lines in zip(grid, panels, strict=True):
+        if decorate:
+            decorate(axes, lines)
+        _draw(axes, lines, x, y, swept)
+        devices = {line[0].device for line in lines if line[0].source != "published"}
+        where = f", on {devices.pop()}" if len(devices) == 1 else ""
+        axes.set_title(wrapped(_title(lines[0][0], swept) + where, 70), loc="left")
+    return finish(figure, name, caption, {r for lines in panels for line in lines for r in line})
 
 
 def line_plot(
@@ -103,18 +144,13 @@ def line_plot(
     swept: Sequence[str],
     decorate: Callable[[Axes, list[list[Record]]], None] | None = None,
 ) -> Plot | None:
-    shown = _panels(series, swept)[:MAX_PANELS]
-    if not shown:
-        return None
-    figure = new_figure(3.3 * len(shown))
-    for index, lines in enumerate(shown):
-        axes = figure.add_subplot(len(shown), 1, index + 1)
-        if decorate:
-            decorate(axes, lines)
-        _draw(axes, lines, x, y, swept)
-        devices = {line[0].device for line in lines if line[0].source != "published"}
-        where = f", on {devices.pop()}" if len(devices) == 1 else ""
-        axes.set_title(wrapped(_title(lines[0][0], swept) + where, 80), loc="left")
-    if sum(map(len, shown)) < len(series):
-        caption += " Not every series is drawn; the table has them all."
-    return finish(figure, name, caption, {r for lines in shown for line in lines for r in line})
+    panels = _panels(series, swept, y)
+    if len(panels) > MAX_PANELS:
+        caption += " Not every series is drawn; the tables have them all."
+    panels = panels[:MAX_PANELS]
+    parts = [panels[:1]] + [
+        panels[i : i + PANELS_PER_FIGURE] for i in range(1, len(panels), PANELS_PER_FIGURE)
+    ]
+    return in_parts(
+        [panels_plot(name, caption, part, x, y, swept, decorate) for part in parts if part]
+    )

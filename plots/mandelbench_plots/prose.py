@@ -42,6 +42,9 @@ STUDIES = {
         "1D grids against 2D ones, whose block width sets a warp's shape and so its divergence. "
         "After JeffreyXiang/Fractal, which has no timings."
     ),
+    "stores": "With orbits this short, a pixel's stores are a large part of its work.",
+    "unrolling": "Strided pixels keep a warp's lanes together, but still leave fewer warps.",
+    "gpu-speed": "The top of the GPU ladder, perturbation in f32, and the two OpenCL kernels.",
     "generations": (
         "Consumer GPUs have one f64 lane for 32 or 64 of f32, and data center GPUs one for two."
     ),
@@ -49,6 +52,15 @@ STUDIES = {
         "Perturbation follows each pixel's offset from one MPFR orbit. Bilinear approximation "
         "skips the stretches in which that offset is too small to matter."
     ),
+}
+
+# The figure that stands in the open, if the study has it. Otherwise it is the study's first.
+LEADING_FIGURES = {
+    "indexing": "time-block-width",
+    "precision": "time-span",
+    "epsilon": "wrong-epsilon",
+    "generations": "f64-against-f32",
+    "gpu-speed": "times",
 }
 
 TITLE = "Mandelbrot kernels: what each optimisation buys"

@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from .charts.headline import headline_plot
+from .charts.throughput import throughput_plot
 from .csv_export import to_csv
-from .document import Block, Gallery, Heading, to_html, to_markdown
+from .document import Block, Folded, Gallery, Heading, plots_in, to_html, to_markdown
 from .figures import study_plots
 from .findings import findings_table
 from .hardware import hardware
@@ -14,8 +16,10 @@ from .heat_maps import idle_map_plot
 from .ladder import all_rungs, ladder_tables, rungs_of
 from .model_check import model_check
 from .output import csv_mark, write_files
-from .prose import SOURCES_NOTE, STUDIES, TITLE
+from .prose import LEADING_FIGURES, SOURCES_NOTE, STUDIES, TITLE
+from .published.forms import published_forms
 from .results import Json, Record, Results, grouped, timed
+from .sentences import study_sentence
 from .style import Plot
 from .summary import summary
 from .tables import machine_table, problems, study_table
@@ -39,51 +43,55 @@ def named_plots(study: str, records: Sequence[Record], catalog: Sequence[Json] =
 
 
 def _study_section(study: str, records: list[Record], results: Results) -> Iterator[Block]:
+    rungs = rungs_of(study, results.catalog)
     yield Heading(study)
-    if study in STUDIES:
-        yield STUDIES[study]
-    yield from ladder_tables(records, rungs_of(study, results.catalog))
-    yield from named_plots(study, records, results.catalog)
-    yield from study_table(records)
-    source = next((record.context for record in records if record.source == "published"), {})
-    if "credit" in source:
-        yield " ".join(map(str, ["Published:", source["credit"], *source.get("caveats", [])]))
+    yield f"{study_sentence(study, records, rungs)} {STUDIES.get(study, '')}".strip()
+    plots = named_plots(study, records, results.catalog)
+    plots.sort(key=lambda plot: plot.name != f"{study}-{LEADING_FIGURES.get(study)}")
+    yield from plots[:1]
+    published = [block for form in published_forms(records) for block in form.blocks()]
+    if tables := [*published, *ladder_tables(records, rungs), *study_table(records, rungs)]:
+        yield Folded("The published table, and ours" if published else "Tables", tables)
+    if plots[1:]:
+        yield Folded("More figures", [*plots[1:]])
+
+
+def _opening(results: Results, records: list[Record]) -> Iterator[Block]:
+    if not any(record.source == "measured" and record.on_gpu for record in timed(records)):
+        yield "No time in this report was measured on a GPU."
+    rungs = all_rungs(results.catalog)
+    yield from filter(None, (headline_plot(records, rungs), idle_map_plot(results.idle_maps)))
+    if tables := list(summary(records, rungs)):
+        yield Folded("Where each optimisation gains most and least, and why", tables)
+    yield SOURCES_NOTE
 
 
 def _blocks(results: Results) -> Iterator[Block]:
     records = own_records(results)
-    if not any(record.source == "measured" and record.on_gpu for record in timed(records)):
-        yield "No time in this report was measured on a GPU."
-    yield from summary(records, all_rungs(results.catalog))
-    yield Heading("Machines")
-    yield SOURCES_NOTE
-    yield from machine_table(results.contexts)
-    yield from problems(records)
+    yield from _opening(results, records)
     if devices := list(hardware(records)):
         yield Heading("Hardware")
-        yield from devices
-    if results.thumbnails:
-        yield Heading("Views")
-        yield Gallery(
-            [
-                Plot(f"view-{t['label']}", t["label"], bytes.fromhex(t["png_hex"]))
-                for t in results.thumbnails
-            ]
-        )
+        yield from filter(None, [throughput_plot(records)])
+        yield Folded("Each device's fastest case", devices)
     if (findings := findings_table(records)).rows:
         yield Heading("Published findings")
         yield findings
     studies = studies_of(results)
-    for study, records in studies[:MAX_STUDIES]:
-        yield from _study_section(study, records, results)
+    for study, own in studies[:MAX_STUDIES]:
+        yield from _study_section(study, own, results)
     if len(studies) > MAX_STUDIES:
         yield f"{len(studies) - MAX_STUDIES} more studies are in results.csv."
-    if idle := idle_map_plot(results.idle_maps):
-        yield Heading("Idle warps")
-        yield idle
     if any(r.source == "modelled" or r.number("model_s") for r in results.records):
         yield Heading("The model's error")
         yield from model_check(results.records)
+    yield Heading("Machines")
+    yield from machine_table(results.contexts)
+    yield from problems(records)
+    if views := [
+        Plot(f"view-{t['label']}", t["label"], bytes.fromhex(t["png_hex"]))
+        for t in results.thumbnails
+    ]:
+        yield Folded("The views", [Gallery(views)])
 
 
 def _plot_files(plots: Sequence[Plot], folder: Path) -> dict[Path, bytes]:
@@ -104,9 +112,7 @@ def save_plots(plots: Sequence[Plot], folder: Path, force: bool = False) -> None
 
 def write_report(results: Results, folder: Path, force: bool = False) -> None:
     blocks = list(_blocks(results))
-    plots = [block for block in blocks if isinstance(block, Plot)]
-    plots += [plot for block in blocks if isinstance(block, Gallery) for plot in block.pictures]
-    files = _plot_files(plots, folder / "figures")
+    files = _plot_files(list(plots_in(blocks)), folder / "figures")
     csv = results.csv or to_csv(results.records)
     table = files[folder / "results.csv"] = csv.encode(errors="replace")
     for name, text in (

@@ -54,10 +54,26 @@ class Record:
 
     @property
     def interval(self) -> tuple[float, float]:
-        return (
-            min(self.number("median_low_s") or self.seconds, self.seconds),
-            max(self.number("median_high_s") or self.seconds, self.seconds),
-        )
+        """The median's confidence interval, or a prediction's range."""
+        low = self.number("median_low_s") or self.number("predicted_low_s") or self.seconds
+        high = self.number("median_high_s") or self.number("predicted_high_s") or self.seconds
+        return min(low, self.seconds), max(high, self.seconds)
+
+    @property
+    def wrong_picture(self) -> bool:
+        """Its precision has run out, or a shortcut has spoilt it."""
+        rate = self.number("mismatch_rate")
+        too_fine = rate > 0.05 if rate is not None else bool(self.fields.get("too_fine"))
+        return too_fine or self.wrong_share > 0.05
+
+    @property
+    def where(self) -> str:
+        return f"{self.source} on {self.device}"
+
+    @property
+    def standing(self) -> tuple[bool, bool]:
+        """Sorts GPUs before CPUs, and then measurements before predictions."""
+        return not self.on_gpu, self.source == "modelled"
 
     @property
     def wrong_share(self) -> float:

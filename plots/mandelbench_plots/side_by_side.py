@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from .labels import case_labels, duration, value_text
 from .results import Record, grouped, timed
 from .style import SOURCE_COLORS, Plot, finish, log_scale, new_figure, source_style, wrapped
+from .sweeps import BARS
 
 MAX_ROWS = 120
 MAX_PANELS = 16
@@ -23,7 +24,8 @@ def _draw(axes: Axes, records: list[Record], with_devices: bool) -> None:
         spread = [[record.seconds - low], [high - record.seconds]]
         axes.errorbar([record.seconds], [row], xerr=spread, capsize=3, **style)
         axes.annotate(
-            f"{duration(record.seconds)} {record.source}",
+            f"{duration(record.seconds)} {record.source}"
+            + ", wrong picture" * record.wrong_picture,
             (high, row),
             xytext=(7, 0),
             textcoords="offset points",
@@ -66,7 +68,7 @@ def side_by_side(records: Sequence[Record]) -> Plot | None:
         where = "" if len(devices) > 1 else f", on {first.device}"
         axes.set_title(wrapped(title + where, 90), loc="right")
     drawn = {record for rows in panels for record in rows}
-    caption = "Median times. A bar is the median's 95 % interval, unless the table says less."
+    caption = f"Each case's time. {BARS}"
     if len(drawn) < len(own):
-        caption += f" {len(own) - len(drawn):,} more cases are in the table."
+        caption += f" {len(own) - len(drawn):,} more cases are in the tables."
     return finish(figure, "times", caption, drawn)

@@ -3,8 +3,7 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import matplotlib
@@ -12,23 +11,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from .document import Plot as Plot
+
 # Okabe and Ito's colors, which readers with any common color blindness can tell apart.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+MORE_COLORS = (*COLORS, "#882255", "#44AA99", "#999933", "#332288")
 SOURCE_COLORS = {"measured": COLORS[0], "modelled": COLORS[1], "published": "#000000"}
 COLOR_MAP = "cividis"
 WIDTH_IN = 9.0
 DPI = 110
 
 
-@dataclass
-class Plot:
-    name: str
-    caption: str
-    png: bytes
-    drawn: Collection[object] = ()  # the records in it
-
-
-def source_style(source: str, color: str) -> dict[str, Any]:
+def source_style(source: str, color: str, **changes: object) -> dict[str, Any]:
     return {
         "color": color,
         "marker": {"measured": "o", "modelled": "s", "published": "x"}[source],
@@ -36,6 +30,7 @@ def source_style(source: str, color: str) -> dict[str, Any]:
         "markerfacecolor": "white" if source == "modelled" else color,
         "markersize": 5.5,
         "linewidth": 1.4,
+        **changes,
     }
 
 
@@ -55,17 +50,28 @@ def new_figure(height_in: float) -> Figure:
     return Figure(figsize=(WIDTH_IN, height_in), layout="constrained")
 
 
-def log_scale(axes: Axes, which: str) -> None:
+def log_scale(axes: Axes, which: str, few_ticks: bool = False) -> None:
     """With plain numbers as tick labels. Call it after the data are drawn."""
     (axes.set_xscale if which == "x" else axes.set_yscale)("log")
     axis = axes.xaxis if which == "x" else axes.yaxis
     low, high = sorted(axis.get_view_interval())
-    if high / low < 3:
+    if few_ticks:
+        subs = (1, 1.5, 2, 3, 5, 7) if high / low < 4 else (1, 2, 5) if high / low < 25 else (1,)
+        axis.set_major_locator(LogLocator(subs=subs))
+    elif high / low < 3:
         axis.set_major_locator(LogLocator(subs=(1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)))
     elif high / low < 300:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
+
+
+def in_parts(plots: Sequence[Plot]) -> Plot | None:
+    """The first, which carries the others."""
+    for number, plot in enumerate(plots[1:], 2):
+        plot.name += f"-{number}"
+        plots[0].more.append(plot)
+    return plots[0] if plots else None
 
 
 def wrapped(text: str, width: int) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from statistics import geometric_mean, median
+from statistics import geometric_mean
 
 from .document import Block, Table
 from .labels import factor
@@ -14,7 +14,6 @@ Pair = tuple[Record, Record]
 MAX_WRONG_SHARE = 1e-3
 # Devices share a row unless one gains this many times more than the other.
 UNLIKE = 2.5
-MAX_ROWS_EACH = 3
 
 
 @dataclass
@@ -92,13 +91,54 @@ BY_AXIS = (
     ),
     Optimisation(
         "f32x2 over f64",
-        "46 bits from the f32 lanes, for 14 times the operations.",
+        "46 bits from the f32 lanes, for 12 times the operations.",
         _to("precision", "f64", "f32x2"),
     ),
     Optimisation(
         "The derivative exit, under 0.1 % wrong",
         "Orbits inside the set stop early; all pay three operations per step.",
         _change("shortcuts", "none", _nearly_right, "epsilon"),
+    ),
+)
+
+
+def _over(baseline: str, variant: str) -> Optimisation:
+    def pairs(records: Sequence[Record]) -> list[Pair]:
+        found = []
+        plain = [
+            r
+            for r in records
+            if r.axes.get("shortcuts", "none") == "none" and not r.study.endswith("-ladder")
+        ]
+        for group in grouped(
+            plain,
+            lambda r: (
+                r.study,
+                r.where,
+                r.picture,
+                r.axes.get("precision"),
+                r.axes.get("coloring"),
+            ),
+        ).values():
+            sides = [[r for r in group if r.variant == name] for name in (baseline, variant)]
+            if all(sides):
+                old, new = (min(side, key=lambda record: record.seconds) for side in sides)
+                found.append((old, new))
+        return found
+
+    return Optimisation(f"{variant} over {baseline}", "Each at its best, with no shortcut.", pairs)
+
+
+# These hold on any device.
+GENERAL = (
+    _over("serial", "tbb"),
+    _over("serial", "simd"),
+    _over("cuda", "cuda-tuned"),
+    _over("opencl", "opencl-tuned"),
+    Optimisation(
+        "Exact shortcuts over none",
+        "They need the inside of the set, or the real axis, in view.",
+        _to("shortcuts", "none", "exact"),
     ),
 )
 
@@ -111,7 +151,7 @@ def _of_rung(rung: Json, rungs: Sequence[Json]) -> Optimisation:
     return Optimisation(name, rung["why"], pairs)
 
 
-def _gain(pair: Pair) -> float:
+def gain(pair: Pair) -> float:
     return pair[0].seconds / pair[1].seconds
 
 
@@ -121,7 +161,7 @@ def _alike(pairs: Sequence[Pair]) -> list[list[Pair]]:
     shared = set.intersection(*({pair[0].picture for pair in own} for own in devices))
 
     def typical(own: list[Pair]) -> float:
-        return geometric_mean([_gain(p) for p in own if p[0].picture in shared] or [1])
+        return geometric_mean([gain(p) for p in own if p[0].picture in shared] or [1])
 
     groups: list[list[list[Pair]]] = []
     for own in sorted(devices, key=typical, reverse=True):
@@ -132,21 +172,22 @@ def _alike(pairs: Sequence[Pair]) -> list[list[Pair]]:
 
 
 def _gain_text(pairs: Sequence[Pair]) -> str:
-    views = grouped(pairs, lambda pair: pair[0].view)
-    gains = sorted((median(map(_gain, own)), view) for view, own in views.items())
-    (low, low_view), (high, high_view) = gains[0], gains[-1]
-    if len(gains) == 1:
-        return f"{factor(low)} on {low_view}"
-    if factor(low) == factor(high):
-        return f"{factor(low)} on {len(gains)} views"
-    return f"{factor(low)} on {low_view} to {factor(high)} on {high_view}"
+    """The two extremes, and the number of losses."""
+    several = len({pair[0].device for pair in pairs}) > 1
+    ends = (
+        f"{factor(gain(pair))} on {pair[0].view}" + f" ({pair[0].device})" * several
+        for pair in (min(pairs, key=gain), max(pairs, key=gain))
+    )
+    losses = sum(gain(pair) < 0.995 for pair in pairs)
+    counted = f"; a loss in {losses} of {len(pairs)}" * (losses > 0 and len(pairs) > 1)
+    return " to ".join(dict.fromkeys(ends)) + counted
 
 
 def _rows(optimisation: Optimisation, records: Sequence[Record]) -> Iterator[list[str]]:
     sources = grouped(optimisation.pairs(records), lambda pair: pair[0].source)
     first = True
     for source in sorted(sources, key=SOURCES.index):
-        for pairs in _alike(sources[source])[:MAX_ROWS_EACH]:
+        for pairs in _alike(sources[source]):
             devices = sorted({pair[0].device for pair in pairs})
             where = ", ".join(devices) if len(devices) <= 5 else f"{len(devices)} devices"
             yield [
@@ -158,24 +199,19 @@ def _rows(optimisation: Optimisation, records: Sequence[Record]) -> Iterator[lis
             first = False
 
 
+def optimisations_on(on_gpu: bool, rungs: Sequence[Json]) -> list[Optimisation]:
+    ladders = grouped(rungs, lambda rung: rung["ladder"]).values()
+    steps = [_of_rung(rung, ladder) for ladder in ladders for rung in ladder if rung["over"]]
+    # The reasons of those by axis are a GPU's.
+    return [*steps, *BY_AXIS * on_gpu, *GENERAL]
+
+
+def own_on(on_gpu: bool, records: Sequence[Record]) -> list[Record]:
+    return [r for r in timed(records) if r.source != "published" and r.on_gpu == on_gpu]
+
+
 def summary(records: Sequence[Record], rungs: Sequence[Json]) -> Iterator[Block]:
-    own = [record for record in timed(records) if record.source != "published"]
-    tables = []
     for on_gpu, kind in ((True, "On a GPU"), (False, "On a CPU")):
-        ladders = grouped([r for r in rungs if r["over"]], lambda rung: rung["ladder"])
-        optimisations = [*BY_AXIS] + [
-            _of_rung(rung, [r for r in rungs if r["ladder"] == ladder])
-            for ladder, steps in ladders.items()
-            for rung in steps
-        ]
-        chosen = [record for record in own if record.on_gpu == on_gpu]
-        if not on_gpu:  # the reasons of the others are a GPU's
-            optimisations = optimisations[len(BY_AXIS) :]
-        if rows := [row for each in optimisations for row in _rows(each, chosen)]:
-            tables.append(Table([kind, "speed-up", "source", "why"], rows, stacks=True))
-    if tables:
-        yield (
-            "Each speed-up is a median over the pairs of cases that differ in that one "
-            "thing. Below 1× it is a loss."
-        )
-        yield from tables
+        chosen = own_on(on_gpu, records)
+        if rows := [row for each in optimisations_on(on_gpu, rungs) for row in _rows(each, chosen)]:
+            yield Table([kind, "lowest and highest speed-up", "source", "why"], rows, stacks=True)

@@ -19,6 +19,7 @@ AXIS_LABELS = {
 }
 
 
+BARS = "A bar is a measured median's confidence interval, or a prediction's range."
 THRESHOLDS = ("epsilon", "tolerance")
 BASELINES = " A thin horizontal line is the same case with no shortcut."
 
@@ -37,20 +38,38 @@ def _baselines(records: Sequence[Record], axis: str) -> Callable[[Axes, list[lis
     return draw
 
 
+def _launch_ratios(records: Sequence[Record], series: list[list[Record]], axis: str) -> Plot | None:
+    """A launch shape's effect is far smaller than the difference between devices."""
+    free = ("indexing", "block-width")
+    flat = {r.apart_from(*free): r for r in records if r.axes.get("indexing") == "1d"}
+    if axis == "block-width" and series and all(own[0].apart_from(*free) in flat for own in series):
+        base = {r: flat[r.apart_from(*free)] for line in series for r in line}
+        reference = "1D, in blocks as large"
+    elif axis == "unroll":
+        base, reference = {r: line[0] for line in series for r in line}, "the least unrolling"
+    else:
+        base = {r: min(line, key=lambda own: own.seconds) for line in series for r in line}
+        reference = "each line's best"
+    ratio = Scale(
+        "relative time (×)",
+        lambda r: r.seconds / base[r].seconds,
+        log=False,
+        is_time=True,
+        reference=reference,
+    )
+    label = AXIS_LABELS[axis]
+    caption = f"Time against {label}, relative to {reference}. Measured times have their intervals."
+    return line_plot(f"time-{axis}", caption, series, along(axis, label), ratio, (axis,))
+
+
 def time_against(records: Sequence[Record], axis: str) -> Plot | None:
     # A deeper zoom has a higher limit, and is still the same series.
     swept = ("span", "iterations") if axis == "span" else (axis,)
     label = AXIS_LABELS.get(axis, axis)
-    caption = f"Median time against {label}, with confidence intervals, on log scales."
+    caption = f"Time against {label}, on log scales. {BARS}"
     series = series_over(records, *swept)
-    if axis in ("block", "block-width"):
-        # Its effect is far smaller than the difference between devices.
-        first = {record: line[0] for line in series for record in line}
-        ratio = Scale(
-            "time ÷ the leftmost time (×)", lambda r: r.seconds / first[r].seconds, log=False
-        )
-        caption = f"Median time against {label}, relative to the smallest."
-        return line_plot(f"time-{axis}", caption, series, along(axis, label), ratio, swept)
+    if axis in ("block", "block-width", "unroll"):
+        return _launch_ratios(records, series, axis)
     if axis not in THRESHOLDS:
         return line_plot(f"time-{axis}", caption, series, along(axis, label), TIME, swept)
     return line_plot(

@@ -1,15 +1,19 @@
-"""A study's table, with a column of times for each source and device, and the machines' table."""
+"""A study's tables, one for each source and device, and the machines' table."""
 
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 from .document import Block, Table
 from .labels import duration, telling_axes, three_digits, value_text
-from .results import SOURCES, Json, Record, grouped, timed
+from .ladder import rung_of
+from .results import Json, Record, grouped
 
 MAX_ROWS = 400
-MAX_TIME_COLUMNS = 12
+MAX_DEVICES = 12
+MAX_AXIS_COLUMNS = 6
+MAX_SAMPLES = 100
 
 # The heading, the field, and how its value is shown.
 Extra = tuple[str, str, Callable[[float], str]]
@@ -30,46 +34,37 @@ def _extras(records: Sequence[Record]) -> list[Extra]:
     ]
 
 
-def _differing(row: Sequence[Record]) -> list[str]:
-    """The axes on which the row's machines chose differently."""
-    chosen = dict.fromkeys(name for record in row for name in record.automatic)
-    return [name for name in chosen if len({record.axes.get(name) for record in row}) > 1]
+def _time_cell(record: Record) -> str:
+    return duration(record.seconds) if record.timed else str(record.fields["status"])
 
 
-def _time_cell(record: Record, chosen: Sequence[str]) -> str:
-    if not record.timed:
-        return str(record.fields["status"])
-    low, high = record.interval
-    text = duration(record.seconds) + (
-        f" ± {50 * (high - low) / record.seconds:.0f} %" if high > low else ""
-    )
-    notes = [f"{name} {value_text(record.axes.get(name, ''))}" for name in chosen]
-    confidence = record.number("confidence")
-    if confidence is not None and confidence < 0.95:
-        samples = len(record.fields.get("samples_s", []))
+def _range_cell(record: Record) -> str:
+    if not record.timed or record.interval[0] == record.interval[1]:
+        return ""
+    low, high = (100 * (end / record.seconds - 1) for end in record.interval)
+    return f"{low:+.0f} to {high:+.0f} %"
+
+
+def _note_cell(record: Record) -> str:
+    notes = []
+    confidence, samples = record.number("confidence"), len(record.fields.get("samples_s", []))
+    if record.timed and confidence is not None and confidence < 0.95:
         notes.append(
             f"{samples} samples, {int(100 * confidence + 1e-6)} % confidence"
             if samples > 1
             else "1 sample"
         )
-    if math.isnan(record.wrong_share):
+    if record.timed and math.isnan(record.wrong_share):
         notes.append("wrong pixels not counted")
-    return f"{text} ({', '.join(notes)})" if notes else text
+    return ", ".join(notes + ["wrong picture"] * (record.timed and record.wrong_picture))
 
 
-def _published_cell(row: list[Record]) -> str:
-    figure = next((record.published for record in row if record.published), None)
+def _published_cell(figure: Record | None) -> str:
     if figure is None:
         return ""
     return (
         duration(figure.seconds) if figure.timed else f"{figure.number('speedup_array'):g}× array"
     )
-
-
-def _extra_cells(row: list[Record], extras: Sequence[Extra]) -> Iterator[str]:
-    for _, name, show in extras:
-        values = (record.number(name) for record in row)
-        yield " / ".join(dict.fromkeys(show(value) for value in values if value is not None))
 
 
 def _differing_axes(records: Sequence[Record]) -> list[str]:
@@ -88,38 +83,65 @@ def _differing_axes(records: Sequence[Record]) -> list[str]:
     return list(dict.fromkeys([*telling_axes(records), *differing]))
 
 
-def study_table(records: Sequence[Record]) -> Iterator[Block]:
-    own = [record for record in records if record.source != "published"] or list(records)
-    shown = [record for record in own if record.fields["status"] != "skipped" or record.published]
-    ran = [record for record in shown if record.fields["status"] != "skipped"]
-    columns = sorted(
-        grouped(ran, lambda r: (r.source, r.device)), key=lambda c: SOURCES.index(c[0])
+def _device_table(records: Sequence[Record], rungs: Sequence[Json]) -> Table:
+    """What all rows share goes into the caption."""
+    axes = [name for name in _differing_axes(records) if not name.startswith("center")]
+    names = [rung_of(record, rungs) for record in records]
+    columns: dict[str, Callable[[Record], str]] = {"view": lambda r: r.view}
+    if any(names):
+        columns["rung"] = lambda r: rung_of(r, rungs) or r.variant
+        if len(set(zip(names, (r.picture for r in records), strict=True))) == len(records):
+            axes = []
+    columns["variant"] = lambda r: r.variant
+    for name in axes[:MAX_AXIS_COLUMNS]:
+        columns[name] = partial(_axis_cell, name)
+    columns["more settings"] = lambda r: ", ".join(
+        f"{name} {value_text(r.axes[name])}" for name in axes[MAX_AXIS_COLUMNS:] if name in r.axes
     )
-    columns = columns[:MAX_TIME_COLUMNS]
-    cases = grouped(shown, lambda record: record.case)
-    axes = _differing_axes([row[0] for row in cases.values()])
-    axes = [name for name in axes if not name.startswith("center")]
-    extras = _extras(shown)
-    rows = []
-    for row in list(cases.values())[:MAX_ROWS]:
-        first, chosen = row[0], _differing(row)
-        times = grouped(row, lambda record: (record.source, record.device))
-        rows.append(
-            [first.view, first.variant]
-            + ["auto" if name in chosen else value_text(first.axes.get(name, "")) for name in axes]
-            + [_published_cell(row)]
-            + [
-                " / ".join(_time_cell(r, chosen) for r in times.get(column, [])[:3])
-                for column in columns
-            ]
-            + list(_extra_cells(timed(row), extras))
-        )
-    headings = ["view", "variant", *axes, "published"]
-    headings += [f"{source}: {device}" for source, device in columns]
-    if rows:
-        yield Table(headings + [heading for heading, _, _ in extras], rows).without_empty_columns()
-    if len(cases) > MAX_ROWS or len(columns) == MAX_TIME_COLUMNS:
-        yield f"The table is cut short. results.csv has all {len(cases):,} cases on all devices."
+    first = records[0]
+    time = f"{first.source} time"
+    columns |= {time: _time_cell, "range": _range_cell}
+    columns["published"] = lambda r: _published_cell(r.published)
+    for heading, name, show in _extras(records):
+        columns[heading] = partial(_extra_cell, name, show)
+    columns["note"] = _note_cell
+
+    caption = [f"{first.source}: {first.device}"]
+    if len({record.view for record in records}) == 1:
+        del columns["view"]
+        caption.append(first.view)
+    caption += [
+        f"{name} {value_text(first.axes[name])}" for name in first.automatic if name not in axes
+    ]
+    shown = records[:MAX_ROWS]
+    return Table(
+        list(columns),
+        [[cell(record) for cell in columns.values()] for record in shown],
+        caption=", ".join(caption),
+        time_heading=time,
+        samples=[
+            ", ".join(map(duration, r.fields.get("samples_s", [])[:MAX_SAMPLES])) for r in shown
+        ],
+    ).without_empty_columns()
+
+
+def _axis_cell(name: str, record: Record) -> str:
+    return value_text(record.axes.get(name, ""))
+
+
+def _extra_cell(name: str, show: Callable[[float], str], record: Record) -> str:
+    value = record.number(name)
+    return show(value) if record.timed and value is not None else ""
+
+
+def study_table(records: Sequence[Record], rungs: Sequence[Json] = ()) -> Iterator[Block]:
+    own = [record for record in records if record.source != "published"] or list(records)
+    ran = sorted((r for r in own if r.fields["status"] != "skipped"), key=lambda r: r.standing)
+    devices = list(grouped(ran, lambda record: record.where).values())
+    for device in devices[:MAX_DEVICES]:
+        yield _device_table(device, rungs)
+    if len(devices) > MAX_DEVICES or any(len(device) > MAX_ROWS for device in devices):
+        yield f"The tables are cut short. results.csv has all {len(ran):,} cases."
 
 
 def problems(records: Sequence[Record]) -> Iterator[Block]:
@@ -131,7 +153,7 @@ def problems(records: Sequence[Record]) -> Iterator[Block]:
     )
     if reasons:
         rows = [[status, f"{n:,}", why] for (status, why), n in reasons.most_common(MAX_ROWS)]
-        yield Table(["cases with no time", "how many", "reason"], rows)
+        yield Table(["cases with no time", "how many", "reason"], rows, stacks=True)
 
 
 def _machine_row(context: Json) -> tuple[str, ...]:
@@ -159,4 +181,4 @@ def machine_table(contexts: Sequence[Json]) -> Iterator[Block]:
         rows.append([*row, "; ".join(texts[0] for texts in kinds.values())])
     if rows:
         headings = ["label", "CPU", "GPUs", "build", "commit", "date", "warnings"]
-        yield Table(headings, rows).without_empty_columns()
+        yield Table(headings, rows, stacks=True).without_empty_columns()

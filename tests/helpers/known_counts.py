@@ -21,12 +21,12 @@ def is_expensive(row):
     return width * height * int(row["iterations"]) > 1e8
 
 
-def check_hashes(bench, variant_flags, expensive_views="all"):
+def check_hashes(bench, variant_flags, expensive_views="all", wanted=None):
     """A slow variant takes the expensive views only in the "default" numbers, or "none" of them."""
     assert len(ROWS) > 40
     if os.environ.get("MB_SANITIZED") == "ON":
         expensive_views = "none"
-    for row in ROWS:
+    for row in filter(wanted, ROWS):
         default = (row["precision"], row["arithmetic"]) == ("f64", "fused")
         if (
             is_expensive(row)
@@ -50,3 +50,16 @@ def check_pi_counts(bench, variant_flags):
     for digits, expected in enumerate([3, 33, 315, 3143, 31417]):
         flags = f"{variant_flags} --size 2x2 --iterations {expected + 9} --center -0.75,1e-{digits}"
         assert counts_of(bench, flags)[1, 1] == expected
+
+
+# Where x or b is zero or subnormal, and where orbits touch the radius.
+DOUBLING_CORNERS = (
+    "--julia -1,0 --iterations 4000",
+    "--julia -0.75,0 --iterations 3000",
+    "--julia 0,0 --iterations 200",
+    "--julia -1,1e-30 --iterations 4000",
+    "--bounds -2,0,-1e-270,1e-270 --iterations 2000",
+    "--bounds -2,0,-1e-19,1e-19 --iterations 2000",
+    "--center 0,0 --span 4 --radius 2 --iterations 300",
+    "--center 0,0 --span 4 --radius 1e9 --iterations 300",
+)

@@ -1,5 +1,5 @@
 // Preloaded in front of an OpenCL driver, it gives it the quirks that MB_OPENCL lists: still-clock,
-// no-promises, unfused, watchdog, c-1.1, no-build.
+// no-promises, unfused, watchdog, c-1.1, no-build, gpu.
 #define CL_TARGET_OPENCL_VERSION 120
 #include <CL/opencl.h>
 #include <dlfcn.h>
@@ -33,6 +33,8 @@ cl_int clGetDeviceInfo(cl_device_id device, cl_device_info name, std::size_t roo
                        std::size_t* size) {
   if (has_quirk("no-promises") && name == CL_DEVICE_SINGLE_FP_CONFIG)
     return answer(cl_device_fp_config{CL_FP_INF_NAN}, to, size);
+  if (has_quirk("gpu") && name == CL_DEVICE_TYPE)
+    return answer(cl_device_type{CL_DEVICE_TYPE_GPU}, to, size);
   if (has_quirk("watchdog")) {
     if (name == CL_DEVICE_EXTENSIONS)
       return answer("cl_khr_fp64 cl_nv_device_attribute_query", to, size);

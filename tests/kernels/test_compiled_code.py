@@ -4,6 +4,7 @@ import functools
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -13,6 +14,7 @@ from conftest import BUILD, ROOT
 
 sys.path.insert(0, str(ROOT / "cmake"))
 import kernel_stats
+import machine_code
 
 PTX = os.environ.get("MB_PTX")
 pytestmark = pytest.mark.skipif(not PTX, reason="this build has no CUDA")
@@ -94,6 +96,8 @@ def test_rung_4_has_a_loop_for_each_pixel():
         ("deferred_tests<double, 2, true>", "4", 4),
         ("persistent_warps<double, true>", "4", 4),
         ("interior_checks<double, unsigned int, 2, true>", "1", 9),
+        ("integer_doubling<double, 16>", "32", 3 + 3 / 16),
+        ("high_word_tests", "64", 3),
     ],
 )
 def test_a_rungs_step_has_the_operations_that_its_file_says(name, loop, operations):
@@ -149,7 +153,7 @@ def test_f32_kernels_have_no_f64_arithmetic():
 def test_plain_loops_are_not_contracted_and_cannot_be():
     checked = 0
     for name, lines in kernels(
-        "general", "tuned", "complex_escape", "lane_refill", "mariani_silver"
+        "general", "interleaved", "complex_escape", "lane_refill", "mariani_silver"
     ).items():
         for loop in kernel_stats.innermost_loops(lines):
             text = "\n".join(loop)
@@ -170,6 +174,45 @@ def test_the_fused_loop_has_seven_operations_and_four_when_deferred():
         "general<double, mandelbench::Quadratic<(mandelbench::Arithmetic)0>, 4>"
     ]
     assert (grid["loops"]["0"]["f64"], grid["loops"]["4"]["f64"]) == (7, 4)
+
+
+@pytest.mark.parametrize("architecture", [75, 89])
+def test_the_hot_loops_are_short_in_the_machine_code(architecture):
+    tools = machine_code.Tools(shutil.which("ptxas"), shutil.which("nvdisasm"))
+    assert tools.nvdisasm or "MB_NEED_NVDISASM" not in os.environ
+    if not tools.nvdisasm or not tools.ptxas:
+        pytest.skip("no nvdisasm")
+    loops = {}
+    for unit in ("ladder_kernels", "other_kernels"):
+        path = kernel_stats.ptx_of(Path(PTX), unit)
+        if kernel_stats.architecture_of(path) > architecture:
+            pytest.skip("this build is for a later architecture")
+        ptx = path.read_text()
+        names = {symbol: kernel_stats.body_name(symbol) for symbol, _ in kernel_stats.entries(ptx)}
+        hot = r"tuned<(double|float), (0|16|32), 0,|perturb<false, \w+::DeepOrbit"
+        symbols = [symbol for symbol, name in names.items() if re.match(hot, name)]
+        for symbol, own in machine_code.machine_counts(ptx, symbols, architecture, tools).items():
+            loops[names[symbol]] = (own.get("32") or own["64"])[0]
+    assert len(loops) >= 6
+    for name, (f64, f32, issued) in loops.items():
+        if name.startswith("perturb"):
+            assert 6 <= f64 <= 7
+        elif "double" in name:
+            assert 3 <= f64 <= 3.2, name
+        else:
+            assert f64 == 0 < 3 <= f32 < issued <= 5, name
+
+
+def test_every_marked_loop_of_a_modelled_kernel_has_machine_counts():
+    kept = json.loads((ROOT / "results/kernel-stats.json").read_text())["kernels"]
+    for name, kernel in kept.items():
+        for counts in kernel["machine"].values() if kernel["loops"] else []:
+            for kind, loop in kernel["loops"].items():
+                if re.search("shading|perturb|FloatPair", name):
+                    continue
+                step, _, pixel = counts[kind]
+                assert step[0] + step[1] == pytest.approx(loop["f64"] + loop["f32"], rel=0.25), name
+                assert pixel[2] > 0, name
 
 
 def test_the_counts_kept_for_builds_without_nvcc_are_fresh():

@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from helpers.known_counts import check_hashes, check_pi_counts
+from helpers.known_counts import DOUBLING_CORNERS, check_hashes, check_pi_counts
 
 
 @pytest.mark.parametrize(
@@ -12,13 +12,48 @@ from helpers.known_counts import check_hashes, check_pi_counts
         "cuda-array",
         "cuda-complex",
         "cuda-tuned",
+        "cuda-tuned --check-every 1",
+        "cuda-tuned --shortcuts none",
         "cuda-refill --check-every 64",
     ],
 )
 def test_kernels_give_the_known_counts(bench, flags):
-    expensive_views = "none" if flags.startswith(("cuda-array", "cuda-refill")) else "default"
+    slow = flags.startswith(("cuda-array", "cuda-refill", "cuda-tuned --check"))
+    expensive_views = "none" if slow else "default"
     check_hashes(bench, f"--variant {flags} --device host", expensive_views)
     check_pi_counts(bench, f"--variant {flags} --device host")
+
+
+@pytest.mark.parametrize("kernel", ["fixed-stretches", "integer-doubling", "high-word-tests"])
+def test_the_top_rungs_give_the_known_counts(bench, kernel):
+    precisions = ("f64",) if kernel == "high-word-tests" else ("f64", "f32")
+    check_hashes(
+        bench,
+        f"--kernel {kernel} --layout counts --device host",
+        "none",
+        lambda row: row["arithmetic"] == "fused" and row["precision"] in precisions,
+    )
+
+
+@pytest.mark.parametrize("corner", DOUBLING_CORNERS)
+def test_integer_doubling_is_exact_in_its_corners(bench, corner):
+    flags = "--kernel integer-doubling,high-word-tests,tuned --check-every 1,16 --layout counts"
+    flags += " --precision f64,f32 --shortcuts none,cycles --size 40x24 --device host"
+    tally = bench(f"verify {flags} {corner}").stdout.splitlines()[1:]
+    assert sum(int(row.split()[1]) for row in tally if "host" in row) >= 9
+
+
+def test_perturbation_in_f32_has_one_definition_and_counts_its_errors(bench):
+    for view in ("valley", "spirals", "deep-30 --iterations 3000"):
+        flags = f"--view {view} --size 50x30 --precision f32 --device host --repetitions 1"
+        cpu, gpu = bench.records(f"run --variant perturb,cuda-perturb {flags}")
+        assert cpu["status"] == "ok"
+        assert "never timed" in gpu["reason"]
+        assert cpu["iterations"] == gpu["iterations"]
+        assert cpu["mismatch_rate"] == gpu["mismatch_rate"] < 0.3
+        assert view != "spirals" or cpu["mismatched_pixels"] > 0
+    too_deep = "render --variant perturb --precision f32 --view deep-100 --out a.png"
+    assert "1e-35" in bench(too_deep, status=2).stderr
 
 
 def test_the_whole_matrix_is_right(bench):

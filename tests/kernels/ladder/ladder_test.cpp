@@ -88,7 +88,8 @@ TEST(Ladder, ASweepOverOneAxisStaysWithinOneKernel) {
            {R"({"indexing": ["1d", "2d"], "layout": "rgb3"})", "blocks-2d"},
            {R"({"layout": ["rgb3", "rgba4"]})", "aligned-stores"},
            {R"({"arithmetic": ["fused", "plain"]})", "general"},
-           {R"({"variant": "cuda-tuned", "interleave": [1, 2]})", "tuned"},
+           {R"({"variant": "cuda-tuned", "interleave": [1, 2]})", "interleaved"},
+           {R"({"variant": "cuda-tuned", "check-every": [1, 16]})", "tuned"},
            {R"({"kernel": "general", "unroll": [1, 32]})", "general"}})
     EXPECT_THAT(kernels_of(study), ::testing::ElementsAre(kernel)) << study;
   EXPECT_THAT(kernels_of(R"({"coloring": ["palette", "layered"]})"),

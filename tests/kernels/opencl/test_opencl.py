@@ -4,7 +4,7 @@ import shutil
 import subprocess
 
 import pytest
-from conftest import BUILD
+from conftest import BUILD, ROOT
 from helpers.known_counts import check_hashes, check_pi_counts
 
 SMALL = "--size 64x40 --iterations 100 --repetitions 2"
@@ -14,6 +14,18 @@ def unless_missing(present, what):
     assert present or "MB_NEED_OPENCL" not in os.environ, what
     if not present:
         pytest.skip(what)
+
+
+def matrix_of(bench, variant):
+    """The matrix without the sweeps of other variants, since each case is compiled."""
+    study = json.loads((ROOT / "harness/studies/matrix.json").read_text())
+    study["sweeps"] = [
+        sweep
+        for sweep in study["sweeps"]
+        if isinstance(sweep, dict) and sweep.get("variant", variant) == variant
+    ]
+    (bench.folder / "matrix.json").write_text(json.dumps(study))
+    return f"matrix.json --variant {variant}"
 
 
 @pytest.fixture
@@ -36,13 +48,14 @@ def test_the_matrix_is_right(bench):
 
 
 @pytest.mark.usefixtures("device")
-def test_oclgrind_finds_no_stray_access_and_no_race(bench):
+@pytest.mark.parametrize("variant", ["opencl", "opencl-tuned"])
+def test_oclgrind_finds_no_stray_access_and_no_race(bench, variant):
     unless_missing(shutil.which("oclgrind"), "no Oclgrind")
     command = ["oclgrind", "--check-api", "--data-races", "--max-errors", "5", "--log", "log"]
-    command += bench.command("verify matrix --variant opencl --size 23x13 --iterations 60")
+    command += bench.command(f"verify {matrix_of(bench, variant)} --size 23x13 --iterations 60")
     done = subprocess.run(command, cwd=bench.folder, capture_output=True, text=True, check=True)
     assert "Oclgrind" in done.stdout
-    assert int(done.stdout.splitlines()[1].split()[1]) > 30
+    assert int(done.stdout.splitlines()[1].split()[1]) > 20
     assert (bench.folder / "log").read_text() == ""
 
 

@@ -1,0 +1,1 @@
+"""Figures that each answer one question."""

@@ -1,0 +1,1 @@
+"""The published tables in their own form. Nothing here needs matplotlib."""
