@@ -36,6 +36,7 @@ int show_files(const Arguments& arguments, const Environment& /*environment*/) {
   });
   const TextStyle style = screen_style(arguments.has("wide") || !is_standard_output(out));
   write_output(out, results_as(file, format, choices, style), arguments.has("force"));
+  std::fflush(stdout);
   for (const std::string& warning : stored_warnings(file))
     fmt::print(stderr, "the run warned: {}\n", printable(warning));
   return 0;

@@ -1,4 +1,4 @@
-"""Writes what follows from the kernels' descriptions: the docs' table, and the package's rungs."""
+"""Writes what follows from the kernels' descriptions: two tables, and the package's rungs."""
 
 import json
 import re
@@ -6,9 +6,45 @@ import subprocess
 import sys
 from pathlib import Path
 
-from mandelbench_plots.ladder import rungs_in
+from mandelbench_plots.labels import factor
+from mandelbench_plots.ladder import rung_pairs, rungs_in
+from mandelbench_plots.results import Json, load, timed
 
 ROOT = Path(__file__).resolve().parent.parent
+
+
+def replace_table(page: Path, table: str) -> None:
+    """The one with the same first heading."""
+    start = re.escape(table[: table.index("|", 1) + 1])
+    page.write_text(
+        re.sub(rf"(?m)^{start}.*\n(\|.*\n)*", lambda _: table, page.read_text(), count=1)
+    )
+
+
+def climb_table(all_rungs: list[Json]) -> str:
+    """The rungs on the way from the first to the last, with their modelled gains."""
+    rungs = [rung for rung in all_rungs if rung["ladder"] == "gpu-ladder"]
+    records = timed(load(ROOT / "results/modelled/gpu-ladder.json").records)
+    gpus = ("t4", "rtx-4090", "a100")
+    rows = []
+    rung = rungs[-1]
+    while rung["over"]:
+        cells = [rung["name"]]
+        for gpu in gpus:
+            pairs = rung_pairs([r for r in records if r.device == gpu], rungs, rung)
+            gains = [old.seconds / new.seconds for old, new in pairs]
+            cells.append(
+                " to ".join(dict.fromkeys(factor(end(gains)) for end in (min, max) if gains))
+            )
+        rows.append(cells)
+        rung = next(base for base in rungs if base["name"] == rung["over"])
+    lines = [
+        ["rung, over the one above", *gpus],
+        ["---"] * 4,
+        [rung["name"], "", "", ""],
+        *rows[::-1],
+    ]
+    return "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
 
 
 def main() -> None:
@@ -32,16 +68,8 @@ def main() -> None:
             axes,
         )
         table += f"| {' | '.join(cells)} |\n"
-    page = ROOT / "docs/gpu-ladder.md"
-    page.write_text(
-        re.sub(
-            r"^\| kernel \|.*\n(\|.*\n)*",
-            lambda _: table,
-            page.read_text(),
-            count=1,
-            flags=re.MULTILINE,
-        )
-    )
+    replace_table(ROOT / "docs/gpu-ladder.md", table)
+    replace_table(ROOT / "README.md", climb_table(rungs_in(variants)))
 
 
 if __name__ == "__main__":

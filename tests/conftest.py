@@ -13,6 +13,7 @@ SCHEMA = jsonschema.Draft202012Validator(json.loads((ROOT / "results/schema.json
 # Up to GCC 13 and LLVM 16, the leak check can misread the thread-local storage of a library that
 # is loaded at run time, such as an OpenCL driver, and crash at exit.
 os.environ.setdefault("ASAN_OPTIONS", "intercept_tls_get_addr=0")
+os.environ.pop("COLUMNS", None)
 os.environ["XDG_CACHE_HOME"] = str(BUILD / "test-cache")
 
 
@@ -27,6 +28,8 @@ class Program:
         return [self.path, *words.split(), *map(str, more)]
 
     def __call__(self, words, *more, status=0, **options):
+        # Python's readline sets COLUMNS behind the back of os.environ.
+        options.setdefault("env", os.environ)
         done = subprocess.run(
             self.command(words, *more), cwd=self.folder, capture_output=True, text=True, **options
         )

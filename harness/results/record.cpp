@@ -88,7 +88,8 @@ std::optional<double> wrong_pixels(const Json& record) {
 
 bool is_too_fine(const Json& record) {
   const Json& fields = record["view"];
-  if (record.contains("reference_s")) return false;
+  // Perturbation resolves any view. Its modelled records have no time for a reference orbit.
+  if (record.contains("reference_s") || record["variant"] == "cuda-perturb") return false;
   if (fields.value("span", Json()).is_string()) return true;
   if (!fields.value("span", Json()).is_number() || !fields.value("width", Json()).is_number())
     return false;

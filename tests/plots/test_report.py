@@ -79,7 +79,7 @@ def test_names_stay_text(bench):
     records.append(without_time(records[0], "failed") | {"reason": HOSTILE})
     bench.write("a.json", records, label=HOSTILE, machine={"cpu": HOSTILE})
     page = report(bench, "a.json")
-    assert "script" not in page.tags
+    assert (bench.folder / "report/index.html").read_text().count("<script") == 1
     assert HOSTILE in page.text
     markdown = (bench.folder / "report/report.md").read_text()
     assert not re.search(r"<script|\[x\]\(|^# z|cmd\|", markdown, re.MULTILINE)
@@ -172,3 +172,36 @@ def test_a_newer_schema_is_refused(tmp_path):
     (tmp_path / "a.json").write_text(json.dumps({"schema": 2}))
     with pytest.raises(ResultError, match="schema 2"):
         load([tmp_path / "a.json"])
+
+
+def test_the_headline_has_the_true_extremes_of_measured_and_modelled_pairs(bench):
+    def pair(device, source, gain):
+        fields = {"device": device, "source": source}
+        return [
+            made_up_record(seconds, "cuda", params={"device": 0, "unroll": unroll}, **fields)
+            for seconds, unroll in ((1, 1), (1 / gain, 8))
+        ]
+
+    modelled = [r for d, g in (("a", 0.74), ("b", 1.1), ("c", 1.5)) for r in pair(d, "modelled", g)]
+    cpu = [made_up_record(18, "serial"), made_up_record(1, "simd")]
+    bench.write("a.json", [*modelled, *pair("card", "measured", 0.5), *cpu])
+    text = report(bench, "a.json").text
+    assert "0.74× on valley (a) to 1.50× on valley (c); a loss in 1 of 3" in text
+    assert "0.50× on valley" + "measured: card" in text
+    assert "simd over serial" + "18.0× on valley" in text
+
+
+def test_an_interval_keeps_both_its_ends_and_a_prediction_its_range(bench):
+    skewed = made_up_record(1, median_low_s=0.54, median_high_s=7.39)
+    predicted = made_up_record(1, source="modelled", predicted_low_s=0.75, predicted_high_s=1.25)
+    tables = list(study_table(loaded(bench, [skewed, predicted])))
+    ranges = [table.rows[0][table.headings.index("range")] for table in tables]
+    assert ranges == ["-46 to +639 %", "-25 to +25 %"]
+
+
+def test_a_wrong_picture_is_marked_and_never_called_fastest(bench):
+    records = [made_up_record(1, mismatch_rate=1.0), made_up_record(2, "perturb", mismatch_rate=0)]
+    bench.write("a.json", records)
+    text = report(bench, "a.json").text
+    assert "wrong picture" in text
+    assert "the fastest case of valley (perturb)" in text

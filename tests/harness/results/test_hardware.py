@@ -1,4 +1,5 @@
 import json
+import re
 
 from conftest import ROOT, made_up_record
 
@@ -60,7 +61,8 @@ def test_two_real_cpus_compare_in_one_table_and_one_report(bench):
     assert [time["chose"]["isa"] for time in table["cases"][0]["times"]] == ["avx512", "avx2"]
     bench("report --out report", *files)
     lines = (bench.folder / "report/report.md").read_text().splitlines()
-    assert len([line for line in lines if "(isa avx512" in line and "(isa avx2" in line]) == 2
+    captions = [line for line in lines if line.startswith("measured: ")]
+    assert [re.search(r"isa (\w+)", line)[1] for line in captions] == ["avx512", "avx2"]
 
 
 def test_a_merged_file_gives_a_column_for_each_gpu(bench):
