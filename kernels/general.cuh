@@ -21,10 +21,12 @@ KernelSpec general_spec() {
     constexpr int kTests = kDefers ? kDeferredLoop : 0;
     return on_grid(MB_FUNCTION(Sync::none, general<T, Quadratic<kArithmetic>, kTests>));
   };
-  return {.summary = "Any launch shape, layout and shortcut, by run-time branches",
-          .at_run_time = {Trait::indexing, Trait::unroll, Trait::unroll_order, Trait::bulbs, Trait::cycles, Trait::derivative},
-          .colors = Colors::computed,
-          .plan = plan_on_grid,
-          .instances = compiled_for<Precisions, Arithmetics, OffAndOn<Trait::check_every>>(instance)};
+  return {
+      .summary = "Any launch shape, layout and shortcut, by run-time branches",
+      .at_run_time = {Trait::indexing, Trait::unroll, Trait::unroll_order, Trait::bulbs,
+                      Trait::cycles, Trait::derivative},
+      .colors = Colors::computed,
+      .plan = plan_on_grid,
+      .instances = compiled_for<Precisions, Arithmetics, OffAndOn<Trait::check_every>>(instance)};
 }
 #endif

@@ -11,6 +11,15 @@
 #include "variants/users_kernel.hpp"
 
 namespace mandelbench {
+namespace {
+
+const Variant* builtin_variant_of(const Json& record) {
+  static const Catalog catalog = builtin_catalog();
+  const auto variant = std::ranges::find(catalog, plain_text(record["variant"]), &Variant::name);
+  return variant == catalog.end() ? nullptr : &*variant;
+}
+
+}  // namespace
 
 Json new_record(const PlannedCase& planned, const std::string& device, const char* source) {
   Json params = Json::object();
@@ -89,7 +98,8 @@ std::optional<double> wrong_pixels(const Json& record) {
 bool is_too_fine(const Json& record) {
   const Json& fields = record["view"];
   // Perturbation resolves any view. Its modelled records have no time for a reference orbit.
-  if (record.contains("reference_s") || record["variant"] == "cuda-perturb") return false;
+  const Variant* variant = builtin_variant_of(record);
+  if (record.contains("reference_s") || (variant != nullptr && variant->perturbation)) return false;
   if (fields.value("span", Json()).is_string()) return true;
   if (!fields.value("span", Json()).is_number() || !fields.value("width", Json()).is_number())
     return false;
@@ -127,10 +137,9 @@ std::string param_text(const Json& record, const char* name, const char* absent)
 }
 
 std::string rung_of(const Json& record) {
-  static const Catalog catalog = builtin_catalog();
-  const auto variant = std::ranges::find(catalog, plain_text(record["variant"]), &Variant::name);
+  const Variant* variant = builtin_variant_of(record);
   const Rung* best = nullptr;
-  for (std::size_t i = 0; variant != catalog.end() && i < variant->role.rungs.size(); ++i) {
+  for (std::size_t i = 0; variant != nullptr && i < variant->role.rungs.size(); ++i) {
     const Rung& rung = variant->role.rungs[i];
     const bool fits =
         rung.ladder == record.value("study", "") &&

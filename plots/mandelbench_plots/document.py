@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from .page_assets import SCRIPT, STYLE
+from .page.assets import SCRIPT, STYLE
 
 
 @dataclass

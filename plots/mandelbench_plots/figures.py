@@ -11,7 +11,7 @@ from .side_by_side import side_by_side
 from .style import Plot
 from .sweeps import sweep_plots
 
-MAX_SIDE_BY_SIDE = 24
+MAX_SIDE_BY_SIDE = 36
 
 
 def study_plots(records: Sequence[Record], catalog: Sequence[Json] = ()) -> list[Plot]:
@@ -39,4 +39,6 @@ def study_plots(records: Sequence[Record], catalog: Sequence[Json] = ()) -> list
         not ladder and len({record.variant for record in own}) > 1 and len(own) <= MAX_SIDE_BY_SIDE
     )
     overview = side_by_side(own if few or not plots else left)
-    return [overview, *plots] if overview else plots
+    if not overview:
+        return plots
+    return [overview, *plots] if few else [*plots, overview]

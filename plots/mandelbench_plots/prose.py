@@ -42,7 +42,10 @@ STUDIES = {
         "1D grids against 2D ones, whose block width sets a warp's shape and so its divergence. "
         "After JeffreyXiang/Fractal, which has no timings."
     ),
-    "stores": "With orbits this short, a pixel's stores are a large part of its work.",
+    "stores": (
+        "With orbits this short, a pixel's stores are a large part of its work. The model has no "
+        "cache and writes at full bandwidth, so three bytes can beat four in it."
+    ),
     "unrolling": "Strided pixels keep a warp's lanes together, but still leave fewer warps.",
     "gpu-speed": "The top of the GPU ladder, perturbation in f32, and the two OpenCL kernels.",
     "generations": (
@@ -60,7 +63,8 @@ LEADING_FIGURES = {
     "precision": "time-span",
     "epsilon": "wrong-epsilon",
     "generations": "f64-against-f32",
-    "gpu-speed": "times",
+    "cpu-vs-gpu": "cpu-against-gpu",
+    "cpu-speed": "times",
 }
 
 TITLE = "Mandelbrot kernels: what each optimisation buys"

@@ -16,10 +16,10 @@ from .heat_maps import idle_map_plot
 from .ladder import all_rungs, ladder_tables, rungs_of
 from .model_check import model_check
 from .output import csv_mark, write_files
+from .page.sentences import study_sentence
 from .prose import LEADING_FIGURES, SOURCES_NOTE, STUDIES, TITLE
 from .published.forms import published_forms
 from .results import Json, Record, Results, grouped, timed
-from .sentences import study_sentence
 from .style import Plot
 from .summary import summary
 from .tables import machine_table, problems, study_table

@@ -9,7 +9,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator
 
 from .document import Plot as Plot
 
@@ -55,9 +55,11 @@ def log_scale(axes: Axes, which: str, few_ticks: bool = False) -> None:
     (axes.set_xscale if which == "x" else axes.set_yscale)("log")
     axis = axes.xaxis if which == "x" else axes.yaxis
     low, high = sorted(axis.get_view_interval())
-    if few_ticks:
-        subs = (1, 1.5, 2, 3, 5, 7) if high / low < 4 else (1, 2, 5) if high / low < 25 else (1,)
-        axis.set_major_locator(LogLocator(subs=subs))
+    if few_ticks and high / low >= 4:
+        axis.set_major_locator(LogLocator(base=2 if high / low < 12 else 4, numticks=20))
+        axis.set_minor_locator(NullLocator())
+    elif few_ticks:
+        axis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7)))
     elif high / low < 3:
         axis.set_major_locator(LogLocator(subs=(1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)))
     elif high / low < 300:

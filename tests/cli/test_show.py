@@ -18,7 +18,7 @@ def test_a_sweep_names_its_best_and_each_rows_ratio(bench):
     records.append(made_up_record(0.1, iterations=7, params={"block": 32}))
     bench.write("a.json", records)
     lines = bench("show a.json --sort time").stdout.splitlines()
-    assert lines[-1].startswith("best: --variant simd --iterations 100 --block 64 ")
+    assert lines[-1].startswith("best: --variant simd --block 64 (")
     ratios = [
         word for line in lines for word in line.split() if word[0].isdigit() and word.endswith("x")
     ]

@@ -119,3 +119,9 @@ def test_compare_leads_with_the_verdict(bench):
     bench.write("b.json", [made_up_record(2)])
     for env in (os.environ, within(80)):
         assert bench("compare a.json b.json", env=env).stdout.startswith("b.json: slower in 1 of 1")
+
+
+def test_only_a_direct_kernel_is_too_fine_for_its_precision(bench):
+    flags = "--view valley --size 64x64 --span 1e-9 --precision f32 --gpu t4"
+    assert "too fine" in bench(f"model --variant cuda {flags}").stdout
+    assert "too fine" not in bench(f"model --variant cuda-perturb {flags}").stdout

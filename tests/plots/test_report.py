@@ -205,3 +205,10 @@ def test_a_wrong_picture_is_marked_and_never_called_fastest(bench):
     text = report(bench, "a.json").text
     assert "wrong picture" in text
     assert "the fastest case of valley (perturb)" in text
+
+
+def test_the_stored_studies_lead_with_their_own_subject():
+    text = (ROOT / "report" / "report.md").read_text()
+    for study, figure in [("block-size", "time-block"), ("launch-shape", "block-by-unroll")]:
+        section = text.split(f"\n## {study}\n")[1]
+        assert re.search(r"figures/(.*)\.png", section)[1] == f"{study}-{figure}"

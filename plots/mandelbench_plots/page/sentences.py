@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from .charts.contrasts import layout_ratios
-from .labels import case_labels, duration, factor
-from .ladder import rung_pairs
-from .results import Json, Record, grouped, timed
+from ..charts.contrasts import layout_ratios
+from ..labels import case_labels, duration, factor
+from ..ladder import rung_pairs
+from ..results import Json, Record, grouped, timed
 
 # These are about the differences between devices. The others are about one device.
 ACROSS_DEVICES = ("generations", "cpu-vs-gpu", "iterations", "abstraction", "quick")
@@ -54,7 +54,9 @@ def _of_precision(records: Sequence[Record]) -> str:
 
 def _of_extremes(records: Sequence[Record]) -> str:
     right = [record for record in records if not record.wrong_picture and record.wrong_share < 1e-3]
-    pictures = grouped(right or records, lambda record: record.picture).values()
+    pictures = grouped(
+        right or records, lambda r: (r.picture, r.axes.get("coloring"), r.axes.get("precision"))
+    ).values()
     own = max(
         pictures,
         key=lambda rs: (len({r.on_gpu for r in rs}), len(rs), rs[0].number("iterations") or 0),
