@@ -135,7 +135,8 @@ int benchmark_cases(const Arguments& typed, const Environment& environment) {
     throw std::runtime_error(
         fmt::format("{}: {}", last.value("case", "Google Benchmark"), worker.fate()));
   }
-  if (!out.empty() && last["text"] != "") write_output(out, last["text"], arguments.has("force"));
+  const std::string text = last["text"];
+  if (!out.empty() && !text.empty()) write_output(out, text, arguments.has("force"));
   for (const Json& fault : last["faults"])
     fmt::print(stderr, "mandelbench: {}\n", printable(plain_text(fault)));
   return last["matched"] > 0 && last["faults"].empty() ? 0 : 1;

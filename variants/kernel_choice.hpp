@@ -14,7 +14,7 @@ struct VariantName {
 };
 
 void launch_chosen(std::string_view variant, const gpu::Band& band);
-gpu::WarpPlan plan_chosen(std::string_view variant, const Job& job, const gpu::Settings& settings);
+gpu::WarpPlan plan_chosen(std::string_view variant, const Job& job, const gpu::Settings& asked);
 Variant with_kernels(Variant variant, gpu::Program program);
 
 // A program is plain functions, so the name has to be a part of them.

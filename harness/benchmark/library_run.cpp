@@ -46,7 +46,8 @@ class LibraryCases {
     constexpr std::size_t kMaxKept = 64;
     if (trials_.contains(&task)) return *trials_[&task];
     const std::uint64_t bytes = trial_bytes(task.planned->item);
-    if ((kept_bytes_ += bytes) > kMaxKeptBytes || trials_.size() == kMaxKept) {
+    kept_bytes_ += bytes;
+    if (kept_bytes_ > kMaxKeptBytes || trials_.size() == kMaxKept) {
       trials_.clear();
       kept_bytes_ = bytes;
     }

@@ -216,6 +216,7 @@ Json facts_from_worker(const Case& item, const DeviceSource& source) {
 Json record_fields(const Case& item, const Json& facts) {
   const source::Source source = source_of(item);
   std::vector<std::string> names;
+  names.reserve(source.files.size());
   for (const std::filesystem::path& file : source.files) names.push_back(file.filename());
   Json fields{{"source_file", joined(names, ", ")},
               {"source_hash", source::hash_of(source)},

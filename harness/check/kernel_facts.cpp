@@ -95,7 +95,9 @@ bool skips_the_inside(source::Caller& caller, const Case& item, std::size_t pixe
   };
   // Other work on the machine only adds to a time.
   const double short_s = std::min({seconds_at(10), seconds_at(10), seconds_at(10)});
-  return seconds_at(60'000) < 3 * short_s + 1e-3 || seconds_at(60'000) < 3 * short_s + 1e-3;
+  for (int attempt = 0; attempt < 2; ++attempt)
+    if (seconds_at(60'000) < 3 * short_s + 1e-3) return true;
+  return false;
 }
 
 Json cuda_facts(Case item, Devices& devices, std::size_t pixel_bytes, Precision precision) {

@@ -54,7 +54,7 @@ struct WarpWork {
 
 // `idle` gets, for each pixel, the steps that its lane waits for the rest of its warp.
 // `capacity` matters only to a kernel that finds its work as it runs, which has no `idle`.
-WarpWork warp_work(const Case& item, const PixelWork& work,
+WarpWork warp_work(const Case& asked, const PixelWork& work,
                    std::vector<std::uint32_t>* idle = nullptr,
                    const gpu::Capacity& capacity = {64, 8});
 

@@ -26,7 +26,7 @@ struct Convention {
   bool from_right = false;
 };
 
-Json to_json(const Convention& convention);
+Json to_json(const Convention& own);
 Convention convention_from_json(const Json& json);
 
 struct ForeignPicture {

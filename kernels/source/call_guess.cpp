@@ -62,7 +62,7 @@ Meanings meanings_of(const Parameter& parameter, Language language, bool& has_ou
   const auto is = [&](const char* word) { return mentions(parameter.type, word); };
   if (parameter.is_pointer) {
     const bool reals = is("float") || is("double");
-    const Meanings table = by_rules({{"Xs?", "re"}, {"Ys?", "im"}}, parameter.name);
+    Meanings table = by_rules({{"Xs?", "re"}, {"Ys?", "im"}}, parameter.name);
     if (reals && !table.empty()) return table;
     return is("const") || std::exchange(has_out, true) ? Meanings() : Meanings{"out"};
   }
@@ -128,7 +128,7 @@ Guess guess_for(const Definition& function, const Source& source) {
         const bool repeats =
             meanings.size() > 1 && meaning.starts_with('y') && mentions(list, meaning);
         if (!repeats && longer.size() < kMostLists)
-          longer.push_back(list + (list.empty() ? "" : ", ") + meaning);
+          longer.push_back(list.empty() ? meaning : joined({list, meaning}, ", "));
       }
     }
     lists = longer.empty() ? Meanings{lists[0] + ", ?" + parameter.name} : longer;

@@ -12,7 +12,7 @@ using Words = std::vector<std::string>;
 // Throws InputError, which names what is missing.
 std::string find_compiler(Language language);
 // The words of an environment variable such as CXXFLAGS.
-Words flags_from(const char* variable);
+Words flags_from(const char* name);
 // Returns what it printed. Throws InputError with its lines about the first errors.
 std::string run_compiler(const std::vector<Words>& parts);
 
