@@ -23,7 +23,10 @@ function(mb_library name)
 endfunction()
 
 # mb_probe(RESULT SOURCE [arguments of try_compile...]): whether the program compiles and links.
+# The reason why not is in probes/RESULT.log.
 function(mb_probe result source)
   file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/probes/${result}.cpp CONTENT "${source}\n")
-  try_compile(${result} ${PROJECT_BINARY_DIR} ${PROJECT_BINARY_DIR}/probes/${result}.cpp ${ARGN})
+  try_compile(${result} ${PROJECT_BINARY_DIR} ${PROJECT_BINARY_DIR}/probes/${result}.cpp ${ARGN}
+              OUTPUT_VARIABLE output)
+  file(WRITE ${PROJECT_BINARY_DIR}/probes/${result}.log "${output}")
 endfunction()
