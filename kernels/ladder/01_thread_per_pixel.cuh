@@ -36,9 +36,9 @@ KernelSpec thread_per_pixel_spec() {
                      {{"precision", "f64"},
                       {"indexing", "1d"},
                       {"layout", "rgb3"},
-                      {"unroll", 1},
-                      {"check-every", 1},
-                      {"interleave", 1},
+                      {"unroll", 1L},
+                      {"check-every", 1L},
+                      {"interleave", 1L},
                       {"shortcuts", "none"}},
                      "A 1D grid and RGB3. A warp is 32 pixels of one row, and takes as long as the "
                      "slowest of them."}},

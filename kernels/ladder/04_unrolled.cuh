@@ -28,7 +28,7 @@ KernelSpec unrolled_spec() {
   };
   return {
       .summary = "Several pixels per thread, under #pragma unroll",
-      .rungs = {{"unrolling by 32", "thread per pixel", Values{{"unroll", 32}},
+      .rungs = {{"unrolling by 32", "thread per pixel", Values{{"unroll", 32L}},
                  "It spreads a warp's lanes apart, so they diverge more, and it leaves fewer warps "
                  "to fill the GPU."}},
       .at_run_time = {Trait::unroll_order},

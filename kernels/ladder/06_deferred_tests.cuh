@@ -29,7 +29,7 @@ KernelSpec deferred_tests_spec() {
     });
   };
   return {.summary = "An escape test only every so many steps",
-          .rungs = {{"deferred tests", "aligned stores", Values{{"check-every", 16}},
+          .rungs = {{"deferred tests", "aligned stores", Values{{"check-every", 16L}},
                      "The escape test is three of a step's seven operations. Short orbits lose "
                      "that gain to overshoot and replay."}},
           .plan = plan_on_grid,

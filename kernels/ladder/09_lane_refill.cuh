@@ -60,7 +60,7 @@ KernelSpec lane_refill_spec() {
   };
   return {.summary = "Finished lanes take new pixels, by ballot",
           .variant = "cuda-refill",
-          .rungs = {{"lane refill", "persistent warps alone", Values{{"check-every", 8}},
+          .rungs = {{"lane refill", "persistent warps alone", Values{{"check-every", 8L}},
                      "Finished lanes take new pixels. It can gain only what divergence lost."}},
           .at_run_time = {Trait::check_every, Trait::bulbs},
           .colors = Colors::computed,

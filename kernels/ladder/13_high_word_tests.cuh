@@ -30,7 +30,7 @@ KernelSpec high_word_tests_spec() {
         });
   };
   return {.summary = "An escape test in f32, on the doubles' high words",
-          .rungs = {{"high-word tests", "integer doubling", Values{{"check-every", 1}},
+          .rungs = {{"high-word tests", "integer doubling", Values{{"check-every", 1L}},
                      "Each step is tested in f32, so none overshoots or is replayed. It pays only "
                      "where f64 is slow."}},
           .plan = plan_with_loop<kHighWordLoop>,
