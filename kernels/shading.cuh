@@ -2,9 +2,9 @@
 // the set skip it; tracing during the count is what the published kernel does. It is apart from the
 // bare kernel so that its registers do not lower that one's occupancy.
 
+// It has no launch bounds: with them, ptxas 12 aims at 64 registers and spills.
 template <class T, class Step>
-__global__ void __launch_bounds__(512)
-    shading(Scene<T> scene, GridMap map, Paint paint, void* image) {
+__global__ void shading(Scene<T> scene, GridMap map, Paint paint, void* image) {
   for (std::uint32_t slot = 0; slot < map.settings.unroll; ++slot) {
     const Pixel at = map.pixel(this_thread(), slot);
     if (!at.exists) return;
