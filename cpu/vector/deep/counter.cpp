@@ -1,6 +1,7 @@
 // Perturbation on the CPU. Every rebase leads back to the start of the reference orbit, so pixels
 // with a small d queue there to form groups. The others go to the pool.
 #include "cpu/vector/deep/group.hpp"
+#include "cpu/vector/deep/point_counter.hpp"
 #include "cpu/vector/deep/pool.hpp"
 #include "cpu/vector/entry_points.hpp"
 
@@ -15,26 +16,13 @@ double least_pool_size(const Job& job, const DeepScene& scene) {
 }
 
 template <class Orbit>
-class DeepCounter final : public Counter {
+class DeepCounter final : public PointCounter<DeepCounter<Orbit>> {
  public:
   DeepCounter(const Job& job, const DeepScene& scene)
       : scene_(scene),
         stop_(job.stop),
         least_pool_size_(least_pool_size(job, scene)),
         pool_(scene, kRegroupSize, least_pool_size_) {}
-
-  void draw_on(const Canvas& canvas) override { canvas_ = canvas; }
-
-  void rectangle(const Rect& rect) override {
-    // Column by column, so that the pixels of a group lie close together.
-    for (std::uint32_t x = 0; x < rect.width; ++x) {
-      for (std::uint32_t y = 0; y < rect.height; ++y) add({rect.x + x, rect.y + y});
-    }
-  }
-
-  void points(std::span<const Point> points) override {
-    for (const Point point : points) add(point);
-  }
 
   void drain() override {
     if (!fresh_.empty()) run_group(fresh_);
@@ -50,6 +38,7 @@ class DeepCounter final : public Counter {
   }
 
  private:
+  friend PointCounter<DeepCounter>;
   using Pixel = DeepPixel<Orbit>;
   using Group = DeepGroup<Orbit>;
 
@@ -91,7 +80,8 @@ class DeepCounter final : public Counter {
     Orbit& orbit = pixel.orbit;
     while (!stopped()) {
       const double norm = DeepFormula::norm(orbit.z(scene_));
-      if (pixel.n == scene_.limit || !(norm <= scene_.radius2)) return put(pixel, norm);
+      if (pixel.n == scene_.limit || !(norm <= scene_.radius2))
+        return this->put(pixel.at, pixel.n, static_cast<float>(norm));
       const std::uint32_t steps_left = scene_.limit - pixel.n;
       pixel.n += scene_.has_jumps() ? orbit.template advance<true>(scene_, steps_left)
                                     : orbit.template advance<false>(scene_, steps_left);
@@ -101,16 +91,9 @@ class DeepCounter final : public Counter {
     }
   }
 
-  void put(const Pixel& pixel, double norm) const {
-    const std::size_t index = canvas_.index(pixel.at.x, pixel.at.y);
-    canvas_.counts[index] = pixel.n;
-    if (canvas_.norms != nullptr) canvas_.norms[index] = static_cast<float>(norm);
-  }
-
   DeepScene scene_;
   const std::atomic<bool>* stop_;
   double least_pool_size_;
-  Canvas canvas_{};
   std::vector<Pixel> fresh_;
   std::vector<Pixel> rebased_;
   std::vector<Pixel> leavers_;

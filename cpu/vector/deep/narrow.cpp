@@ -1,5 +1,6 @@
 // Perturbation in f32. Neighbors share each load from the reference orbit until the first of them
 // rebases alone, and gather from then on. Each lane takes the operations of `NarrowOrbit`.
+#include "cpu/vector/deep/point_counter.hpp"
 #include "cpu/vector/entry_points.hpp"
 #include "cpu/vector/lanes.hpp"
 
@@ -116,34 +117,21 @@ class NarrowGroup {
   std::uint32_t n_ = 1;
 };
 
-class NarrowCounter final : public Counter {
+class NarrowCounter final : public PointCounter<NarrowCounter> {
  public:
   NarrowCounter(const Job& job, const DeepScene& scene) : scene_(scene), stop_(job.stop) {}
-
-  void draw_on(const Canvas& canvas) override { canvas_ = canvas; }
-
-  void rectangle(const Rect& rect) override {
-    for (std::uint32_t x = 0; x < rect.width; ++x) {
-      for (std::uint32_t y = 0; y < rect.height; ++y) add({rect.x + x, rect.y + y});
-    }
-  }
-
-  void points(std::span<const Point> points) override {
-    for (const Point point : points) add(point);
-  }
 
   void drain() override {
     if (waiting_.empty()) return;
     const NarrowGroup group(scene_, waiting_, stop_);
-    for (std::size_t i = 0; i < waiting_.size(); ++i) {
-      const std::size_t index = canvas_.index(waiting_[i].x, waiting_[i].y);
-      canvas_.counts[index] = group.counts[i];
-      if (canvas_.norms != nullptr) canvas_.norms[index] = group.norms[i];
-    }
+    for (std::size_t i = 0; i < waiting_.size(); ++i)
+      put(waiting_[i], group.counts[i], group.norms[i]);
     waiting_.clear();
   }
 
  private:
+  friend PointCounter;
+
   void add(Point point) {
     waiting_.push_back(point);
     if (waiting_.size() == NarrowGroup::kSize) drain();
@@ -151,7 +139,6 @@ class NarrowCounter final : public Counter {
 
   DeepScene scene_;
   const std::atomic<bool>* stop_;
-  Canvas canvas_{};
   std::vector<Point> waiting_;
 };
 
