@@ -11,6 +11,7 @@
 #include "harness/results/record.hpp"
 #include "harness/run/child_process.hpp"
 #include "harness/run/supervisor.hpp"
+#include "support/process.hpp"
 #include "support/text.hpp"
 
 namespace mandelbench::cli {
@@ -46,8 +47,8 @@ Arguments with_environment(Arguments arguments) {
   for (const Flag& flag : library_flags()) {
     std::string variable = flag.name;
     for (char& c : variable) c = static_cast<char>(std::toupper(c));
-    const char* value = std::getenv(variable.c_str());
-    if (value != nullptr && *value != '\0') arguments.flags.try_emplace(flag.name, value);
+    const std::string value = environment_variable(variable);
+    if (!value.empty()) arguments.flags.try_emplace(flag.name, value);
   }
   return arguments;
 }

@@ -88,9 +88,9 @@ int compare_files(const Arguments& arguments, const Environment& /*environment*/
         comparison["pairs"], [](const Json& pair) { return pair["too_few_samples"] == true; });
     if (few > 0)
       fmt::print(stderr,
-                 "warning: {} cases have too few samples to show a small slowdown; raise --budget "
+                 "warning: {} too few samples to show a small slowdown; raise --budget "
                  "or --repetitions\n",
-                 few);
+                 counted(few, "case has", "cases have"));
   }
   return status;
 }

@@ -1,5 +1,3 @@
-
-#include <cstdlib>
 #include <cstring>
 #include <filesystem>
 
@@ -9,11 +7,6 @@
 
 namespace mandelbench::cli {
 namespace {
-
-bool is_set(const char* variable) {
-  const char* value = std::getenv(variable);
-  return value != nullptr && *value != '\0';
-}
 
 int start_explorer(const Arguments& arguments, const Environment& environment) {
   const Selection selection = arguments.selection();
@@ -27,7 +20,8 @@ int start_explorer(const Arguments& arguments, const Environment& environment) {
         "the explorer was not built, because Qt 6 Widgets was not found; install it "
         "(qt6-base-dev on Debian) and build again");
   }
-  if (!is_set("DISPLAY") && !is_set("WAYLAND_DISPLAY") && !is_set("QT_QPA_PLATFORM")) {
+  if (environment_variable("DISPLAY").empty() && environment_variable("WAYLAND_DISPLAY").empty() &&
+      environment_variable("QT_QPA_PLATFORM").empty()) {
     throw std::runtime_error(
         "the explorer needs a display, and neither DISPLAY nor WAYLAND_DISPLAY is set");
   }

@@ -17,8 +17,9 @@ int merge_files(const Arguments& arguments, const Environment& /*environment*/) 
   Merged merged = merge_results(std::move(parts));
   merged.file.context = {{"command", arguments.command_line}};
   write_results(out, merged.file, arguments.has("force"));
-  fmt::print(is_standard_output(out) ? stderr : stdout, "{} records from {} runs in {}\n",
-             merged.file.records.size(), merged.file.contexts.size(), out);
+  fmt::print(is_standard_output(out) ? stderr : stdout, "{} from {} in {}\n",
+             counted(merged.file.records.size(), "record"),
+             counted(merged.file.contexts.size(), "run"), out);
   if (const std::set<std::string> builds = builds_in(merged.file); builds.size() > 1) {
     fmt::print(stderr, "warning: the records are from {} builds, and each keeps its own: {}\n",
                builds.size(), printable(joined({builds.begin(), builds.end()}, "; ")));

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <csignal>
 #include <cstdio>
+#include <cstdlib>
 #include <system_error>
 
 namespace mandelbench {
@@ -23,6 +24,11 @@ ScratchFolder::ScratchFolder(const std::filesystem::path& within) {
 ScratchFolder::~ScratchFolder() {
   std::error_code ignored;
   remove_all(path_, ignored);
+}
+
+std::string environment_variable(const std::string& name, const std::string& if_unset) {
+  const char* value = std::getenv(name.c_str());
+  return value == nullptr || *value == '\0' ? if_unset : value;
 }
 
 void reserve_standard_streams() {

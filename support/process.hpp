@@ -1,4 +1,5 @@
-// This process's standard streams, other programs that it runs, and scratch folders for them.
+// This process's environment and standard streams, other programs that it runs, and scratch folders
+// for them.
 #pragma once
 
 #include <atomic>
@@ -22,6 +23,9 @@ class ScratchFolder {
  private:
   std::filesystem::path path_;
 };
+
+// An empty variable counts as unset.
+std::string environment_variable(const std::string& name, const std::string& if_unset = "");
 
 // Fills any of the three that is closed with one that fails, so that no file takes its number.
 void reserve_standard_streams();

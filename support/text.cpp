@@ -85,6 +85,11 @@ std::string joined(const std::vector<std::string>& parts, std::string_view separ
   return fmt::to_string(fmt::join(parts, separator));
 }
 
+std::string counted(std::uint64_t count, std::string_view one, std::string_view several) {
+  if (count == 1) return fmt::format("1 {}", one);
+  return several.empty() ? fmt::format("{} {}s", count, one) : fmt::format("{} {}", count, several);
+}
+
 std::string printable(std::string_view text) {
   std::string shown(text);
   std::replace_if(

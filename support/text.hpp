@@ -17,6 +17,8 @@ std::string normalized(std::string_view text);
 // Each part is trimmed.
 std::vector<std::string> split(std::string_view text, char separator);
 std::string joined(const std::vector<std::string>& parts, std::string_view separator);
+// "1 case" or "2 cases". `several` is for what an s does not make plural, such as "pixel differs".
+std::string counted(std::uint64_t count, std::string_view one, std::string_view several = "");
 // With ? for each control character, so that text from a file cannot command the terminal.
 std::string printable(std::string_view text);
 // Quoted, where it needs to be, so that a shell takes it as one word of text.

@@ -142,7 +142,8 @@ std::string comparison_text(const Json& comparison, ResultFormat format, bool wi
                     plain_text(row["base_device"]), plain_text(row["other_status"]),
                     plain_text(row["other_device"]), plain_text(row["case"])));
   }
-  if (both_skipped > 0) say(fmt::format("not compared: {} cases that both skipped", both_skipped));
+  if (both_skipped > 0)
+    say(fmt::format("not compared: {} that both skipped", counted(both_skipped, "case")));
   if (!comparison["geometric_mean"].is_null()) {
     const Json& drift_free = comparison["drift_free_geometric_mean"];
     say(fmt::format(

@@ -3,7 +3,6 @@
 #include <unistd.h>
 
 #include <cstdio>
-#include <cstdlib>
 #include <stdexcept>
 
 #include "support/atomic_file.hpp"
@@ -23,11 +22,11 @@ std::string local_python() {
 }  // namespace
 
 std::string find_python(bool with_matplotlib) {
-  const char* chosen = std::getenv("MANDELBENCH_PYTHON");
+  const std::string chosen = environment_variable("MANDELBENCH_PYTHON");
   // The first python3 on the path is often a version manager's, without the system's packages.
   const std::vector<std::string> candidates =
-      chosen != nullptr ? std::vector<std::string>{chosen}
-                        : std::vector<std::string>{local_python(), "python3", "/usr/bin/python3"};
+      !chosen.empty() ? std::vector<std::string>{chosen}
+                      : std::vector<std::string>{local_python(), "python3", "/usr/bin/python3"};
   for (const std::string& python : candidates) {
     const char* probe =
         "import sys; del sys.path[0]\n"

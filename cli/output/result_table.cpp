@@ -43,7 +43,8 @@ std::string note_on(const Json& record) {
   const auto field = [&](const char* name) { return dump(record.value(name, Json())); };
   const std::optional<double> wrong = wrong_pixels(record);
   if (wrong != 0)
-    notes.push_back(wrong ? field("mismatched_pixels") + " pixels differ"
+    notes.push_back(wrong ? field("mismatched_pixels") +
+                                (wrong == 1 ? " pixel differs" : " pixels differ")
                           : "wrong pixels not counted");
   if (record.contains("cut_for")) {
     const Json cost = record.value("cut_cost", Json());

@@ -6,6 +6,7 @@
 #include <unistd.h>
 #include <algorithm>
 
+#include "support/process.hpp"
 #include "support/text.hpp"
 
 namespace mandelbench::cli {
@@ -134,8 +135,7 @@ std::string markdown_table(const Cells& rows, const std::vector<Column>& columns
 
 std::size_t screen_width() {
   constexpr long kNarrowest = 40;
-  const char* chosen = std::getenv("COLUMNS");
-  long width = chosen == nullptr ? 0 : std::strtol(chosen, nullptr, 10);
+  long width = std::strtol(environment_variable("COLUMNS").c_str(), nullptr, 10);
   if (winsize size{}; width <= 0 && ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0)
     width = size.ws_col > 0 ? size.ws_col : 80;
   return width <= 0 ? 0 : std::clamp(width, kNarrowest, 10'000L);

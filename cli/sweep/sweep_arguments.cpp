@@ -4,6 +4,7 @@
 
 #include "cli/sweep/source_arguments.hpp"
 #include "support/input_error.hpp"
+#include "support/text.hpp"
 
 namespace mandelbench::cli {
 
@@ -80,7 +81,7 @@ TableChoices table_choices(const Arguments& arguments, const Sweep& sweep) {
 
 void print_cases(const Sweep& sweep) {
   for (const PlannedCase& planned : sweep.cases) fmt::print("{}\n", describe(planned.item));
-  fmt::print(stderr, "{} cases\n", sweep.cases.size());
+  fmt::print(stderr, "{}\n", counted(sweep.cases.size(), "case"));
 }
 
 std::vector<Flag> checking_flags() {

@@ -64,9 +64,8 @@ Json loop_of(const Case& item, const std::string& kernel, Precision precision) {
     write_atomically(scratch.path() / std::filesystem::path(script.path).filename(),
                      resource_text(script.path));
   std::string output;
-  const char* python = std::getenv("MANDELBENCH_PYTHON");
   if (run_process(
-          {python != nullptr ? python : "python3", scratch.path() / "users_loop.py",
+          {environment_variable("MANDELBENCH_PYTHON", "python3"), scratch.path() / "users_loop.py",
            source::ptx_of(source_of(item)), kernel, precision == Precision::f64 ? "f64" : "f32"},
           nullptr, &output) != 0)
     throw std::runtime_error("reading its PTX needs Python 3.10");

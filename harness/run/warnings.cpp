@@ -6,6 +6,7 @@
 
 #include "harness/results/record.hpp"
 #include "harness/results/statistics.hpp"
+#include "support/text.hpp"
 
 namespace mandelbench {
 
@@ -67,19 +68,19 @@ std::vector<std::string> result_warnings(const std::vector<Json>& records) {
   }
   if (cut > 0)
     warnings.push_back(
-        fmt::format("{} cases were cut into several launches for the display's watchdog, which "
-                    "adds to their time",
-                    cut));
+        fmt::format("{} cut into several launches for the display's watchdog, which "
+                    "adds to the time",
+                    counted(cut, "case was", "cases were")));
   if (const int cases = timers["unheld events"]; cases > 0)
     warnings.push_back(
         fmt::format("the stream could not be held, as under a profiler or CUDA_LAUNCH_BLOCKING, so "
-                    "the times of {} cases include the launch latency",
-                    cases));
+                    "the times of {} include the launch latency",
+                    counted(cases, "case")));
   if (const int cases = timers["wall clock"]; cases > 0)
-    warnings.push_back(fmt::format(
-        "the device's clock did not move, so {} cases were timed by the wall clock", cases));
+    warnings.push_back(fmt::format("the device's clock did not move, so {} timed by the wall clock",
+                                   counted(cases, "case was", "cases were")));
   if (throttled > 0)
-    warnings.push_back(fmt::format("the GPU was throttled in {} cases", throttled));
+    warnings.push_back(fmt::format("the GPU was throttled in {}", counted(throttled, "case")));
   return warnings;
 }
 

@@ -8,6 +8,7 @@
 #include <set>
 
 #include "harness/verify/verifier.hpp"
+#include "support/text.hpp"
 
 namespace mandelbench {
 namespace {
@@ -212,13 +213,12 @@ class Judge {
     const bool last_columns = wrong_[0] > 0 && wrong_[0] < view.width &&
                               wrong_.size() == columns * view.height &&
                               wrong_.back() + 1 == counts_.size();
-    const std::string which = last_columns ? fmt::format("the last {} columns", columns)
-                                           : fmt::format("{}{} pixels",
-                                                         wrong_[0] + wrong_.size() == counts_.size()
-                                                             ? wrong_[0] == 0 ? "all " : "the last "
-                                                             : "",
-                                                         wrong_.size());
-    refuse(fmt::format("{} are never written, {}", which, first_wrong()));
+    const char* place = wrong_[0] == 0 ? "all " : "the last ";
+    const std::string which = last_columns
+                                  ? "the last " + counted(columns, "column is", "columns are")
+                                  : (wrong_[0] + wrong_.size() == counts_.size() ? place : "") +
+                                        counted(wrong_.size(), "pixel is", "pixels are");
+    refuse(fmt::format("{} never written, {}", which, first_wrong()));
     return true;
   }
 
@@ -328,8 +328,9 @@ class Judge {
     }
     blame(early);
     if (is_wrong())
-      refuse(fmt::format("it stops after about {} steps and not {}, so {} pixels look inside, {}",
-                         verdict_.limit, picture_.view.iterations, verdict_.wrong_pixels,
+      refuse(fmt::format("it stops after about {} steps and not {}, so {} inside, {}",
+                         verdict_.limit, picture_.view.iterations,
+                         counted(verdict_.wrong_pixels, "pixel looks", "pixels look"),
                          first_wrong()));
     return true;
   }

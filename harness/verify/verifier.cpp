@@ -11,6 +11,7 @@
 #include "harness/results/record.hpp"
 #include "harness/verify/foreign_verdict.hpp"
 #include "harness/verify/second_opinion.hpp"
+#include "support/text.hpp"
 #include "variants/users_kernel.hpp"
 
 namespace mandelbench {
@@ -66,15 +67,17 @@ struct Verifier::Check {
     verdict.fields["mismatched_pixels"] = mismatched;
   }
 
-  void refuse(const std::vector<std::uint64_t>& pixels, std::string_view fault) {
+  void refuse(const std::vector<std::uint64_t>& pixels, std::string_view fault,
+              std::string_view one = "pixel differs", std::string_view several = "pixels differ") {
     if (pixels.empty() || !verdict.fault.empty()) return;
-    verdict.fault = fmt::format("{} pixels {}, the first at ({}, {})", pixels.size(), fault,
-                                pixels[0] % job.view.width, pixels[0] / job.view.width);
+    verdict.fault =
+        fmt::format("{} {}, the first at ({}, {})", counted(pixels.size(), one, several), fault,
+                    pixels[0] % job.view.width, pixels[0] / job.view.width);
   }
 
   void refuse_unwritten(std::vector<std::uint64_t> mismatches) {
     std::erase_if(mismatches, [&](std::uint64_t pixel) { return !unwritten(pixel); });
-    refuse(mismatches, "were never written");
+    refuse(mismatches, "never written", "pixel was", "pixels were");
   }
 
   // An approximation may miss a few pixels, even in a tiny image, but it must write them all.
@@ -83,7 +86,7 @@ struct Verifier::Check {
     refuse_unwritten(differences);
     const double allowed = kMaxApproximateShare * static_cast<double>(job.view.pixels());
     if (static_cast<double>(differences.size()) > std::max(allowed, kFewPixels)) {
-      refuse(differences, "differ from the exact picture, which is more than 1 %");
+      refuse(differences, "from the exact picture, which is more than 1 %");
     }
   }
 };
@@ -140,7 +143,7 @@ void Verifier::check_direct(Check& check) {
   // Shading magnifies rounding at a few pixels, such as those on the stripes' seam.
   const bool shaded = job.paint.layout != Layout::counts && job.paint.coloring == Coloring::layered;
   if (!shaded || wrong.size() * kPixelsPerShadingError > total)
-    check.refuse(wrong, "differ from the reference");
+    check.refuse(wrong, "from the reference");
   if (check.planned.accuracy && job.paint.layout == Layout::counts) compare_with_mpfr(check);
 }
 
@@ -160,7 +163,7 @@ void Verifier::check_users(Check& check) {
 void Verifier::check_deep(Check& check) {
   const std::vector<std::uint64_t> differences = differences_from_exact(check);
   check.refuse_unwritten(differences);
-  if (!check.job.shortcuts.bla) check.refuse(differences, "differ from plain perturbation");
+  if (!check.job.shortcuts.bla) check.refuse(differences, "from plain perturbation");
   compare_with_mpfr(check);
   const Json fields = check.verdict.fields;
   const auto rate = fields["mismatch_rate"].get<double>();

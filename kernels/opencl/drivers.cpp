@@ -16,16 +16,11 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::string variable(const char* name) {
-  const char* value = std::getenv(name);
-  return value == nullptr ? "" : value;
-}
-
 // As ocl-icd and the Khronos loader find them.
 std::vector<std::string> driver_libraries() {
-  std::vector<std::string> libraries = split(variable("OCL_ICD_FILENAMES"), ':');
-  std::string vendors = variable("OCL_ICD_VENDORS");
-  if (vendors.empty()) vendors = variable("OPENCL_VENDOR_PATH");
+  std::vector<std::string> libraries = split(environment_variable("OCL_ICD_FILENAMES"), ':');
+  std::string vendors = environment_variable("OCL_ICD_VENDORS");
+  if (vendors.empty()) vendors = environment_variable("OPENCL_VENDOR_PATH");
   std::vector<fs::path> files{vendors};
   std::error_code absent;
   for (const fs::directory_entry& entry :
@@ -73,7 +68,7 @@ std::vector<std::string> unloadable_drivers() {
 }
 
 void adopt_drivers_tbb() {
-  const std::string preloaded = variable("LD_PRELOAD");
+  const std::string preloaded = environment_variable("LD_PRELOAD");
   if (preloaded.find("libtbb") != std::string::npos) return;
   std::vector<std::string> words;
   std::ifstream command("/proc/self/cmdline");

@@ -12,16 +12,11 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::string variable(const char* name) {
-  const char* value = std::getenv(name);
-  return value == nullptr ? "" : value;
-}
-
 // A node may have no home that can be written. The fallback must then be this user's alone.
 fs::path cache_folder() {
-  const std::string chosen = variable("XDG_CACHE_HOME");
+  const std::string chosen = environment_variable("XDG_CACHE_HOME");
   const fs::path usual =
-      fs::path(chosen.empty() ? variable("HOME") + "/.cache" : chosen) / "mandelbench";
+      fs::path(chosen.empty() ? environment_variable("HOME") + "/.cache" : chosen) / "mandelbench";
   std::error_code ignored;
   create_directories(usual, ignored);
   if (access(usual.c_str(), W_OK) == 0) return absolute(usual);
@@ -50,11 +45,12 @@ std::string find_compiler(Language language) {
   const char* setting = language == Language::cuda ? "CUDACXX"
                         : language == Language::c  ? "CC"
                                                    : "CXX";
-  Words names = language == Language::cuda ? Words{"nvcc", variable("CUDA_HOME") + "/bin/nvcc",
-                                                   "/usr/local/cuda/bin/nvcc", "/opt/cuda/bin/nvcc"}
-                : language == Language::c  ? Words{"cc", "gcc", "clang"}
-                                           : Words{"c++", "g++", "clang++"};
-  if (!variable(setting).empty()) names = {variable(setting)};
+  Words names = language == Language::cuda
+                    ? Words{"nvcc", environment_variable("CUDA_HOME") + "/bin/nvcc",
+                            "/usr/local/cuda/bin/nvcc", "/opt/cuda/bin/nvcc"}
+                : language == Language::c ? Words{"cc", "gcc", "clang"}
+                                          : Words{"c++", "g++", "clang++"};
+  if (!environment_variable(setting).empty()) names = {environment_variable(setting)};
   for (const std::string& name : names) {
     std::string ignored;
     if (run_process({name, "--version"}, nullptr, &ignored) == 0) return name;
@@ -65,7 +61,7 @@ std::string find_compiler(Language language) {
 }
 
 Words flags_from(const char* name) {
-  Words flags = split(variable(name), ' ');
+  Words flags = split(environment_variable(name), ' ');
   std::erase(flags, "");
   return flags;
 }

@@ -31,7 +31,7 @@ TEST(Verifier, FindsOneBadPixelOutsideItsSample) {
   EXPECT_EQ(right.fault, "");
   EXPECT_LT(right.fields["checked_pixels"].get<int>(), 20000);
   EXPECT_EQ(verdict_after("variant=simd", [](auto& counts) { ++counts[7777]; }).fault,
-            "1 pixels differ from the reference, the first at (177, 38)");
+            "1 pixel differs from the reference, the first at (177, 38)");
 }
 
 TEST(Verifier, ComparesEveryPixelWithThePlainLoopWhenAsked) {
@@ -46,7 +46,7 @@ TEST(Verifier, ComparesEveryPixelWithThePlainLoopWhenAsked) {
 
 TEST(Verifier, FindsOneBadPixelOfPerturbation) {
   EXPECT_THAT(verdict_after("variant=perturb", [](auto& counts) { ++counts[7777]; }).fault,
-              ::testing::HasSubstr("1 pixels differ from plain perturbation"));
+              ::testing::HasSubstr("1 pixel differs from plain perturbation"));
 }
 
 static std::vector<std::byte> second_opinion_of(const Case& item) {
