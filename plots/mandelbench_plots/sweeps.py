@@ -116,10 +116,11 @@ def time_against_wrong_pixels(records: Sequence[Record], axis: str) -> Plot | No
     def decorate(axes: Axes, lines: list[list[Record]]) -> None:
         _baselines(records, axis)(axes, lines)
         # Points with the same errors lie above each other, so only the largest value is written.
-        for record in {wrong.of(record): record for record in lines[0]}.values():
+        for errors, record in {wrong.of(record): record for record in lines[0]}.items():
+            stack = [other.seconds for other in lines[0] if wrong.of(other) == errors]
             axes.annotate(
-                value_text(record.axes[axis]),
-                (wrong.of(record), record.seconds),
+                ("≤ " if len(stack) > 1 else "") + value_text(record.axes[axis]),
+                (errors, max(stack)),
                 xytext=(0, 6),
                 textcoords="offset points",
                 ha="center",
