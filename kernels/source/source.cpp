@@ -173,13 +173,15 @@ const Preprocessed& preprocessed(const Source& source) {
   if (known.contains(name)) return known[name];
   const ScratchFolder scratch;
   const fs::path out = scratch.path() / "unit.i";
-  run_compiler({{find_compiler(source.language), "-E", "-o", out},
+  run_compiler({find_compiler(source.language),
+                {"-E", "-o", out},
                 write_unit(source, scratch.path(), true),
                 host_flags(source)});
   Preprocessed text{read_bytes(out, kMostBytes)};
   sort_lines(text, scratch.path());
-  text.key += compiler_of(source) + joined(host_flags(source), " ") +
-              joined(link_flags(source, ""), " ") + joined(flags_from("NVCC_APPEND_FLAGS"), " ");
+  text.key += compiler_of(source) + joined(find_compiler(source.language), " ") +
+              joined(host_flags(source), " ") + joined(link_flags(source, ""), " ") +
+              joined(flags_from("NVCC_APPEND_FLAGS"), " ");
   return known[name] = text;
 }
 
@@ -200,12 +202,13 @@ void in_either_standard(const Source& source, const std::function<void(const Wor
 
 void build_for_executor(const Source& source, const fs::path& folder, const Words& unit,
                         const Words& standard) {
-  const std::string nvcc = find_compiler(source.language);
+  const Words nvcc = find_compiler(source.language);
   const fs::path plain = folder / "host.cpp";
-  run_compiler({{nvcc, "-E", "-o", plain}, unit, standard, host_flags(source)});
+  run_compiler({nvcc, {"-E", "-o", plain}, unit, standard, host_flags(source)});
   write_atomically(plain, for_the_host(read_bytes(plain, kMostBytes)));
   // nvcc contracts by default, and a strict standard would keep its host compiler from that.
-  run_compiler({{nvcc, "-cudart=none", "--no-device-link", plain},
+  run_compiler({nvcc,
+                {"-cudart=none", "--no-device-link", plain},
                 standard,
                 host_flags(source, {"-ffp-contract=fast", "-fpreprocessed", "-fpermissive"}),
                 link_flags(source, folder)});
@@ -265,7 +268,7 @@ std::string hash_of(const Source& source) {
 
 std::string compiler_of(const Source& source) {
   if (source.language == Language::opencl) return "the OpenCL driver";
-  const std::string version = run_compiler({{find_compiler(source.language), "--version"}});
+  const std::string version = run_compiler({find_compiler(source.language), {"--version"}});
   const std::size_t number = version.find(", V");
   return source.language == Language::cuda && number != std::string::npos
              ? "nvcc " + split(version.substr(number + 3), '\n')[0]
@@ -280,12 +283,9 @@ fs::path library_of(const Source& source, int capability) {
                   in_either_standard(source, [&](const Words& standard) {
                     if (source.language == Language::cuda && on_host)
                       return build_for_executor(source, folder, unit, standard);
-                    run_compiler({{find_compiler(source.language)},
-                                  standard,
+                    run_compiler({find_compiler(source.language), standard,
                                   on_host ? Words() : Words{fmt::format("-arch=sm_{}", capability)},
-                                  unit,
-                                  host_flags(source),
-                                  link_flags(source, folder)});
+                                  unit, host_flags(source), link_flags(source, folder)});
                   });
                 }) /
          "library.so";
@@ -294,7 +294,8 @@ fs::path library_of(const Source& source, int capability) {
 fs::path ptx_of(const Source& source) {
   return cached("ptx " + preprocessed(source).key,
                 [&](const fs::path& folder) {
-                  const Words nvcc{find_compiler(source.language), "-w", "-arch=sm_75"};
+                  Words nvcc = find_compiler(source.language);
+                  nvcc.insert(nvcc.end(), {"-w", "-arch=sm_75"});
                   const Words unit = write_unit(source, folder, false);
                   in_either_standard(source, [&](const Words& standard) {
                     run_compiler({nvcc,

@@ -39,25 +39,63 @@ std::string first_errors(const std::string& output) {
   return errors.empty() ? printable(lines[0]) : joined(errors, "\n");
 }
 
-}  // namespace
+bool succeeds(const Words& command, std::string* output = nullptr) {
+  std::string ignored;
+  return run_process(command, nullptr, output != nullptr ? output : &ignored) == 0;
+}
 
-std::string find_compiler(Language language) {
-  const char* setting = language == Language::cuda ? "CUDACXX"
-                        : language == Language::c  ? "CC"
-                                                   : "CXX";
-  Words names = language == Language::cuda
-                    ? Words{"nvcc", environment_variable("CUDA_HOME") + "/bin/nvcc",
-                            "/usr/local/cuda/bin/nvcc", "/opt/cuda/bin/nvcc"}
-                : language == Language::c ? Words{"cc", "gcc", "clang"}
-                                          : Words{"c++", "g++", "clang++"};
+// A GCC that is installed beside the system's own, or without it, has only such a name.
+Words and_numbered(Words names, const std::string& gcc) {
+  for (int version = 16; version >= 11; --version)
+    names.push_back(fmt::format("{}-{}", gcc, version));
+  return names;
+}
+
+std::string first_that_runs(const char* setting, Words names) {
   if (!environment_variable(setting).empty()) names = {environment_variable(setting)};
   for (const std::string& name : names) {
-    std::string ignored;
-    if (run_process({name, "--version"}, nullptr, &ignored) == 0) return name;
+    if (succeeds({name, "--version"})) return name;
   }
   throw InputError(fmt::format(
       "this file needs the compiler {}, which was not found; install it, or name it in {}",
       names[0], setting));
+}
+
+// Left alone, nvcc calls gcc, which may be missing or too new for it.
+Words with_host_compiler(const std::string& nvcc) {
+  const std::string chosen = environment_variable("CUDAHOSTCXX");
+  std::string refusal;
+  for (const std::string& host : chosen.empty()
+                                     ? and_numbered({"", environment_variable("CXX", "g++")}, "g++")
+                                     : Words{chosen}) {
+    Words command = host.empty() ? Words{nvcc} : Words{nvcc, "-ccbin", host};
+    Words probe = command;
+    probe.insert(probe.end(), {"-E", "-x", "cu", "/dev/null"});
+    std::string output;
+    if (succeeds(probe, &output)) return command;
+    if (refusal.empty()) refusal = first_errors(output);
+  }
+  throw InputError(
+      "nvcc has no host compiler that it accepts; install g++, or name one in CUDAHOSTCXX:\n" +
+      refusal);
+}
+
+Words search_for_compiler(Language language) {
+  if (language == Language::c)
+    return {first_that_runs("CC", and_numbered({"cc", "gcc", "clang"}, "gcc"))};
+  if (language == Language::cpp)
+    return {first_that_runs("CXX", and_numbered({"c++", "g++", "clang++"}, "g++"))};
+  return with_host_compiler(
+      first_that_runs("CUDACXX", {"nvcc", environment_variable("CUDA_HOME") + "/bin/nvcc",
+                                  "/usr/local/cuda/bin/nvcc", "/opt/cuda/bin/nvcc"}));
+}
+
+}  // namespace
+
+Words find_compiler(Language language) {
+  static std::map<Language, Words> found;
+  if (!found.contains(language)) found.emplace(language, search_for_compiler(language));
+  return found[language];
 }
 
 Words flags_from(const char* name) {

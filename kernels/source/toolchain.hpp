@@ -9,8 +9,8 @@ namespace mandelbench::source {
 
 using Words = std::vector<std::string>;
 
-// Throws InputError, which names what is missing.
-std::string find_compiler(Language language);
+// The first words of a command. Throws InputError, which names what is missing.
+Words find_compiler(Language language);
 // The words of an environment variable such as CXXFLAGS.
 Words flags_from(const char* name);
 // Returns what it printed. Throws InputError with its lines about the first errors.

@@ -3,6 +3,7 @@ import shutil
 
 import pytest
 from conftest import BUILD, ROOT
+from helpers.own_kernels import NVCC
 
 nbclient = pytest.importorskip("nbclient")
 nbformat = pytest.importorskip("nbformat")
@@ -23,4 +24,4 @@ def test_the_colab_notebook_runs_and_leaves_one_result_file(bench, monkeypatch):
         r["study"] for r in records if r["status"] == "ok"
     }
     assert "Published findings" in str(notebook.cells[-3].outputs)
-    assert "mandel.cu is right" in str(notebook.cells) or not shutil.which("nvcc")
+    assert "mandel.cu is right" in str(notebook.cells) or not NVCC

@@ -1,7 +1,10 @@
+import shutil
+
 from conftest import ROOT
 
 KERNELS = ROOT / "tests/data/own-kernels"
 SMALL = "--size 160x96 --iterations 200 --repetitions 1 --budget 0.01"
+NVCC = shutil.which("nvcc") or shutil.which("/usr/local/cuda/bin/nvcc")
 
 
 def said(done):
