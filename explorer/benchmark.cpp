@@ -50,7 +50,8 @@ void measure_latency() {
     // Every other input interrupts a frame.
     wait_for_paint(*window, false);
     times_ms.push_back(1e3 * stopwatch.seconds());
-    if (i % 2 == 0) wait_for_paint(*window, true);
+    // On a quick machine the first picture can be the finished one, and no other follows.
+    if (i % 2 == 0 && !window->canvas().frame().finished) wait_for_paint(*window, true);
   }
   fmt::print("spirals, {}x{}: first new picture after {:.1f} ms (median), {:.1f} ms at worst\n",
              window->shown_case().job.view.width, window->shown_case().job.view.height,
