@@ -2,7 +2,7 @@
 """Measures what no result file holds: whole commands, the explorer, the tuner and the gate.
 
 report/time_commands.py OUT.csv needs a quiet machine, GNU time, xvfb-run, and the build in build/
-with its explorer-benchmark. It takes about a quarter of an hour.
+with its explorer-benchmark. It takes about 25 minutes on two cores.
 """
 
 import csv
