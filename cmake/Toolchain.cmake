@@ -24,6 +24,10 @@ endif()
 
 # Vectors only cross function boundaries within one instruction set, so the ABI notes are noise.
 set(MB_WARNINGS -Wall -Wextra -Wno-psabi -Wno-missing-field-initializers)
+if(CMAKE_CXX_COMPILER_ID MATCHES Clang)
+  # Kernels join conditions with | and & to save a branch.
+  list(APPEND MB_WARNINGS -Wno-bitwise-instead-of-logical)
+endif()
 if(MANDELBENCH_WERROR)
   list(APPEND MB_WARNINGS -Werror)
 endif()

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <regex>
+#include <utility>
 
 #include "kernels/source/source_text.hpp"
 #include "support/text.hpp"
