@@ -11,7 +11,8 @@ needs_nvcc = pytest.mark.skipif(not NVCC, reason="no nvcc")
 
 
 def real(gcc):
-    names = [gcc, *(f"{gcc}-{version}" for version in range(11, 17))]
+    """The oldest one, which nvcc is the likeliest to accept."""
+    names = [*(f"{gcc}-{version}" for version in range(11, 17)), gcc]
     found = next(filter(shutil.which, names), None) or pytest.skip(f"no {gcc}")
     return f'PATH="{os.environ["PATH"]}" exec {found} "$@"'
 
