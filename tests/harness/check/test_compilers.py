@@ -27,6 +27,9 @@ def machine_with(bench, scripts):
     for name, script in scripts.items():
         (folder / name).write_text(f"#!/bin/sh\n{script}\n")
         (folder / name).chmod(0o755)
+    # Debian's nvcc finds it through the PATH.
+    if ptxas := shutil.which("ptxas"):
+        (folder / "ptxas").symlink_to(ptxas)
     kept = {name: value for name, value in os.environ.items() if name not in SETTINGS}
     return kept | {"PATH": str(folder), "CUDACXX": NVCC or ""}
 
