@@ -87,7 +87,9 @@ def test_another_convention_is_no_fault(bench, changes, words):
         ({"value": "i < width % 16 ? 3 * n + 3 : 3 * n"}, "at 203x131"),
     ],
 )
-def test_a_bug_is_found(bench, changes, cause):
+def test_a_bug_is_found(bench, changes, cause, monkeypatch):
+    # In a sanitizer build, ASan would turn the crash into an exit.
+    monkeypatch.setenv("ASAN_OPTIONS", "handle_segv=0", prepend=":")
     assert cause in said(bench("check", written(bench, **changes), status=1))
 
 
