@@ -1,10 +1,12 @@
 import shutil
 
+import pytest
 from conftest import ROOT
 
 KERNELS = ROOT / "tests/data/own-kernels"
 SMALL = "--size 160x96 --iterations 200 --repetitions 1 --budget 0.01"
 NVCC = shutil.which("nvcc") or shutil.which("/usr/local/cuda/bin/nvcc")
+needs_nvcc = pytest.mark.skipif(not NVCC, reason="no nvcc")
 
 
 def said(done):

@@ -4,10 +4,9 @@ import os
 import shutil
 
 import pytest
-from helpers.own_kernels import KERNELS, NVCC
+from helpers.own_kernels import KERNELS, NVCC, needs_nvcc
 
 SETTINGS = ("CC", "CXX", "CUDAHOSTCXX", "NVCC_CCBIN", "NVCC_PREPEND_FLAGS")
-needs_nvcc = pytest.mark.skipif(not NVCC, reason="no nvcc")
 
 
 def real(gcc):

@@ -2,9 +2,9 @@
 
 import pytest
 from conftest import ROOT
-from helpers.own_kernels import KERNELS, NVCC, SMALL, edited, own_record, said
+from helpers.own_kernels import KERNELS, SMALL, edited, needs_nvcc, own_record, said
 
-pytestmark = pytest.mark.skipif(not NVCC, reason="no nvcc")
+pytestmark = needs_nvcc
 DWELLS = "dwells<<<grid, block>>>(out, W, H, xmin, ymax, step, N)"
 PAINT = "paint<<<{}, 256>>>(out, make_int2(W, H), make_double4(xmin, xmax, ymin, ymax), N)"
 
