@@ -41,6 +41,7 @@ def main() -> None:
     for folder, pattern in [
         ("harness", "studies/*.json"),
         ("results", "published/*"),
+        ("results", "schema.json"),
         (".", "cmake/kernel_stats.py"),
         (".", "cmake/control_flow.py"),
         (".", "cmake/machine_code.py"),

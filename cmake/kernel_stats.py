@@ -1,7 +1,8 @@
 """Reads each kernel's instruction counts from nvcc's PTX and from the machine code.
 
 Assembling for every architecture takes minutes. So the counts that are kept in results/ stand,
-unless a kernel is new, or the compiler is the same and the kernel's PTX is not.
+unless a kernel is new, or the compiler is the same and the kernel's PTX is not. Where they stand
+for another compiler's, the output says whose they are.
 """
 
 import argparse
@@ -182,6 +183,7 @@ def main() -> None:
     origin = f"nvcc {arguments.nvcc_version} for sm_{architecture_of(files[0])}"
     kept = json.loads(arguments.kept.read_text()) if arguments.kept else {"kernels": {}}
     kernels = {}
+    borrowed = ""
     for ptx in files:
         stats = file_stats(ptx, arguments.ptxas)
         for symbol, own in stats.items():
@@ -189,6 +191,8 @@ def main() -> None:
             earlier = kept["kernels"].get(name, {})
             if "machine" in earlier and (kept["origin"] != origin or earlier | own == earlier):
                 own["machine"] = earlier["machine"]
+                if kept["origin"] != origin:
+                    borrowed = f'"machine_origin": {json.dumps(kept["origin"])}, '
         if arguments.nvdisasm:
             add_machine_counts(ptx, stats, Tools(arguments.ptxas, arguments.nvdisasm))
     rows = ",\n".join(
@@ -196,7 +200,8 @@ def main() -> None:
         for name in sorted(kernels)
     )
     arguments.out.write_text(
-        f'{{"origin": "{origin}",\n "occupancy": {output_of(arguments.occupancy).strip()},\n'
+        f'{{{borrowed}"origin": "{origin}",\n'
+        f' "occupancy": {output_of(arguments.occupancy).strip()},\n'
         f' "kernels": {{\n{rows}\n }}}}\n'
     )
 

@@ -1,4 +1,5 @@
 mb_library(harness UNTIMED LINK mandelbench_variants benchmark::benchmark)
+target_compile_definitions(mandelbench_harness PRIVATE MB_BENCHMARK_BEFORE_183=$<VERSION_LESS:${benchmark_VERSION},1.8.3>)
 # The second opinion covers every pixel of large pictures, so the compiler has to vectorize it.
 set_source_files_properties(
   verify/second_opinion.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
@@ -18,7 +19,8 @@ if(MB_WITH_CUDA)
     OUTPUT ${kernel_stats}
     COMMAND Python3::Interpreter -B ${PROJECT_SOURCE_DIR}/cmake/kernel_stats.py --ptx ${MB_PTX_FOLDER}
             --ptxas ${PTXAS} --occupancy $<TARGET_FILE:occupancy_limits>
-            $<$<BOOL:${NVDISASM}>:--nvdisasm=${NVDISASM}> --kept ${PROJECT_SOURCE_DIR}/results/kernel-stats.json
+            $<$<BOOL:${NVDISASM}>:--nvdisasm=${NVDISASM}>
+            $<$<NOT:$<BOOL:${MANDELBENCH_RECOUNT}>>:--kept=${PROJECT_SOURCE_DIR}/results/kernel-stats.json>
             --nvcc-version ${CMAKE_CUDA_COMPILER_VERSION} --out ${kernel_stats} ${MB_KERNEL_FILES}
     DEPENDS mandelbench_kernels occupancy_limits ${PROJECT_SOURCE_DIR}/cmake/kernel_stats.py
     COMMAND_EXPAND_LISTS VERBATIM)

@@ -94,8 +94,8 @@ const Instance* KernelSpec::instance_for(const Job& job, const Settings& setting
 std::string KernelSpec::why_not(const Job& job, const Settings& settings) const {
   const std::string lead = "the kernel " + name;
   if (const Instance* instance = instance_for(job, settings)) {
-    const bool cooperates = instance->kernel.syncs_warps || instance->kernel.syncs_block;
-    if (cooperates && settings.block % kWarpSize != 0)
+    const Kernel kernel = instance->kernel_of(job);
+    if ((kernel.syncs_warps || kernel.syncs_block) && settings.block % kWarpSize != 0)
       return lead + " needs a multiple of 32 threads per block";
     if (settings.block <= max_threads) return "";
     return fmt::format("{} has registers for at most {} threads per block", lead, max_threads);

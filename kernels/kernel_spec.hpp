@@ -40,6 +40,10 @@ struct Instance {
   void (*launch)(const Kernel& kernel, const Band& band);
   Traits traits = traits_of({}, {});
   Kernel (*kernel_for)(const Job& job) = nullptr;  // if `kernel` is not the one for every job
+
+  [[nodiscard]] Kernel kernel_of(const Job& job) const {
+    return kernel_for != nullptr ? kernel_for(job) : kernel;
+  }
 };
 
 struct KernelRung {

@@ -37,7 +37,7 @@ const gpu::GpuList& Devices::gpus() {
 std::string Devices::why_missing(int device) {
   if (device == kHostDevice) return "";
   const gpu::GpuList& list = gpus();
-  if (list.gpus.empty()) return list.why_none;
+  if (list.gpus.empty()) return list.why_none.empty() ? "there is no GPU" : list.why_none;
   const std::scoped_lock lock(mutex_);
   if (given_up_.contains(device)) return given_up_[device];
   if (device < std::ssize(list.gpus)) return list.gpus[device].unusable;

@@ -11,9 +11,10 @@ constexpr double kNominalGpuStepNs = 0.03;
 
 class GpuRunner final : public Runner {
  public:
-  GpuRunner(const RunnerRequest& request, std::shared_ptr<gpu::Device> device,
+  GpuRunner(const RunnerRequest& request, const std::shared_ptr<gpu::Device>& device,
             const gpu::Program& program)
-      : run_(std::move(device), program, request.item.job, request.item.gpu, request.most_rows,
+      : run_(device, program, request.item.job,
+             on_gpu_with(request.item, gpu::f32_per_f64(device->info())).gpu, request.most_rows,
              request.spare_display, request.deep.get(), request.item.params) {}
 
   std::optional<gpu::DeviceTimes> compute(Rows rows, void* pixels) override {
@@ -99,9 +100,9 @@ class GpuRunner final : public Runner {
 }  // namespace
 
 std::unique_ptr<Runner> gpu_runner(const RunnerRequest& request,
-                                   std::shared_ptr<gpu::Device> device,
+                                   const std::shared_ptr<gpu::Device>& device,
                                    const gpu::Program& program) {
-  return std::make_unique<GpuRunner>(request, std::move(device), program);
+  return std::make_unique<GpuRunner>(request, device, program);
 }
 
 Variant on_backend(Variant variant, const gpu::Backend& backend, const gpu::Program& program) {

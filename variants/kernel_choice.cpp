@@ -16,31 +16,27 @@ std::string why_no_kernel(const std::vector<const KernelSpec*>& kernels, const C
   return "the kernel " + kernel->name + " belongs to " + kernel->variant;
 }
 
+// No launch and no plan gets a kernel that validation would refuse.
 const KernelSpec& needed(std::string_view variant, const Job& job, const gpu::Settings& settings) {
   const KernelSpec* kernel = gpu::kernel_for(variant, job, settings);
   if (kernel == nullptr) throw gpu::Unsupported(std::string(variant) + " has no kernel for this");
+  const std::string reason = kernel->why_not(job, settings);
+  if (!reason.empty()) throw gpu::Unsupported(reason);
   return *kernel;
 }
 
 }  // namespace
 
 void launch_chosen(std::string_view variant, const gpu::Band& band) {
-  const gpu::Settings settings =
-      gpu::with_stretch(variant, band.job, band.settings, gpu::f32_per_f64(band.device.info()));
   const gpu::Instance& instance =
-      *needed(variant, band.job, settings).instance_for(band.job, settings);
-  instance.launch(instance.kernel,
-                  {band.device, band.job, settings, band.rows, band.re, band.im, band.deep,
-                   band.pixels, band.scratch, band.launched, band.params, band.colors});
+      *needed(variant, band.job, band.settings).instance_for(band.job, band.settings);
+  instance.launch(instance.kernel, band);
 }
 
-gpu::WarpPlan plan_chosen(std::string_view variant, const Job& job, const gpu::Settings& asked) {
-  const gpu::Settings settings = gpu::with_stretch(variant, job, asked, 1);
+gpu::WarpPlan plan_chosen(std::string_view variant, const Job& job, const gpu::Settings& settings) {
   const KernelSpec& kernel = needed(variant, job, settings);
   const auto plan = kernel.plan != nullptr ? kernel.plan : gpu::plan_on_grid;
-  const gpu::Instance& instance = *kernel.instance_for(job, settings);
-  return plan(instance.kernel_for != nullptr ? instance.kernel_for(job) : instance.kernel, job,
-              settings);
+  return plan(kernel.instance_for(job, settings)->kernel_of(job), job, settings);
 }
 
 Variant with_kernels(Variant variant, gpu::Program program) {

@@ -13,8 +13,9 @@ struct VariantName {
   constexpr VariantName(const char (&name)[kSize]) { std::copy_n(name, kSize, text); }
 };
 
+// The settings are those for the device, from `on_gpu_with`.
 void launch_chosen(std::string_view variant, const gpu::Band& band);
-gpu::WarpPlan plan_chosen(std::string_view variant, const Job& job, const gpu::Settings& asked);
+gpu::WarpPlan plan_chosen(std::string_view variant, const Job& job, const gpu::Settings& settings);
 Variant with_kernels(Variant variant, gpu::Program program);
 
 // A program is plain functions, so the name has to be a part of them.

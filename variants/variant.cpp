@@ -63,6 +63,12 @@ Case on_gpu_with(Case item, int f32_per_f64) {
   return item;
 }
 
+Case on_its_gpu(const Case& item, Devices& devices) {
+  if (!item.variant->uses_gpu()) return item;
+  return on_gpu_with(
+      item, item.device == kHostDevice ? 1 : gpu::f32_per_f64(devices.gpus().gpus.at(item.device)));
+}
+
 const gpu::Accelerator* accelerator_of(const Case& item, Devices& devices) {
   const std::optional<gpu::Backend>& backend = item.variant->other_backend;
   if (!backend || item.device == kHostDevice) return nullptr;
@@ -106,8 +112,9 @@ std::string why_skipped(const Case& item, Devices& devices) {
   if (reason.empty() && item.findings) reason = item.findings->facts.value("skipped", "");
   const std::optional<gpu::Backend>& backend = item.variant->other_backend;
   if (reason.empty() && backend) return why_not_on(*backend, item, devices);
-  if (reason.empty() && item.variant->uses_gpu()) return devices.why_missing(item.device);
-  return reason;
+  if (!reason.empty() || !item.variant->uses_gpu()) return reason;
+  reason = devices.why_missing(item.device);
+  return reason.empty() ? unsupported_reason(on_its_gpu(item, devices)) : reason;
 }
 
 std::string device_name(const Case& item, Devices& devices) {

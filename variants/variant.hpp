@@ -99,7 +99,7 @@ std::unique_ptr<Runner> cpu_runner(const Case& item, cpu::Kernel kernel);
 
 // The same for a device variant whose program depends on the case.
 std::unique_ptr<Runner> gpu_runner(const RunnerRequest& request,
-                                   std::shared_ptr<gpu::Device> device,
+                                   const std::shared_ptr<gpu::Device>& device,
                                    const gpu::Program& program);
 
 // Why the variant cannot run this case on any machine, or nothing.
@@ -110,8 +110,11 @@ std::string why_skipped(const Case& item, Devices& devices);
 // Null unless it is one of the kernels that describe themselves.
 const gpu::KernelSpec* chosen_kernel(const Case& item);
 
-// With what its automatic axes come to on a GPU with this ratio of peak rates.
+// With what its automatic axes come to on a GPU with this ratio of peak rates. That chooses the
+// kernel, so validation, the model and the launch all start from it.
 Case on_gpu_with(Case item, int f32_per_f64);
+// The same for the device that the case names, which must be there.
+Case on_its_gpu(const Case& item, Devices& devices);
 
 // What the case would run on, as a record names it.
 std::string device_name(const Case& item, Devices& devices);

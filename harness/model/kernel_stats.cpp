@@ -1,5 +1,7 @@
 #include "harness/model/kernel_stats.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -80,6 +82,14 @@ Residency KernelStats::residency(const GpuSpec& gpu, int registers, int block_th
           schedulers};
 }
 
-std::string KernelStats::origin() const { return json_["origin"]; }
+std::string KernelStats::origin() const { return json_.value("machine_origin", json_["origin"]); }
+
+std::string KernelStats::caveat() const {
+  if (!json_.contains("machine_origin")) return "";
+  return fmt::format(
+      "the model counts the machine code of {}, and this build is by {}; build with "
+      "-DMANDELBENCH_RECOUNT=ON to count its own",
+      origin(), plain_text(json_["origin"]));
+}
 
 }  // namespace mandelbench

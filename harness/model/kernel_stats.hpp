@@ -41,6 +41,8 @@ class KernelStats {
   [[nodiscard]] Residency residency(const GpuSpec& gpu, int registers, int block_threads) const;
   // The compiler and the architecture that the counts are from.
   [[nodiscard]] std::string origin() const;
+  // Empty unless the counts are another compiler's than this build's.
+  [[nodiscard]] std::string caveat() const;
 
   // The counts for a kernel that has no code in this program.
   void set_users(Json counts) { users_ = std::move(counts); }

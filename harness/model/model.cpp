@@ -43,6 +43,12 @@ const PixelWork& Model::work_of(const Case& item) {
   return *work_;
 }
 
+std::string Model::why_not_modelled(const Case& item, const GpuSpec& gpu) const {
+  std::string reason = why_not_modelled(on(gpu, item));
+  if (!reason.empty() || stats_.knows(gpu)) return reason;
+  return "the toolkit does not know compute capability " + gpu.compute_capability;
+}
+
 std::string Model::why_not_modelled(const Case& item) const {
   if (!item.variant->uses_gpu()) return "the model is for CUDA variants only";
   std::string reason = unsupported_reason(item);
@@ -53,7 +59,8 @@ std::string Model::why_not_modelled(const Case& item) const {
   if (reason = unmodelled_perturbation(item); !reason.empty()) return reason;
   if (!can_model(item)) return "the model takes pictures of one launch, up to 2^30 pixels";
   if (item.findings) return item.findings->facts.value("why_not_modelled", "");
-  if (stats_.knows(item.variant->program->plan(item.job, item.gpu).kernel)) return "";
+  if (stats_.knows(item.variant->program->plan(item.job, on_gpu_with(item, 1).gpu).kernel))
+    return "";
   return "this build has no instruction counts for the kernel; they need nvcc";
 }
 
@@ -159,6 +166,14 @@ double Model::band_s(const Case& item, const GpuSpec& gpu, Rows rows) {
   return prediction(band, warp_work(band, work, nullptr, capacity(item, gpu)), gpu)["median_s"];
 }
 
+void Model::sign(Json& context) const {
+  context["model"] = origin();
+  const std::string caveat = stats_.caveat();
+  if (caveat.empty()) return;
+  fmt::print(stderr, "warning: {}\n", caveat);
+  context["warnings"].push_back(caveat);
+}
+
 void Model::adopt_users_kernel(Case& item) {
   const Json& facts = item.findings->facts;
   const Json& mapping = facts["mapping"];
@@ -171,30 +186,21 @@ void Model::adopt_users_kernel(Case& item) {
 std::vector<Json> Model::predict(const PlannedCase& planned, const std::vector<GpuSpec>& gpus) {
   Case item = planned.item;
   const std::string fault = item.findings ? item.findings->fault() : "";
-  const std::string reason = fault.empty() ? why_not_modelled(item) : fault;
   std::vector<Json> records;
-  records.reserve(gpus.size());
-  for (const GpuSpec& gpu : gpus) records.push_back(new_record(planned, gpu.name, "modelled"));
-  if (!reason.empty()) {
-    for (Json& record : records)
-      record = without_time(record, fault.empty() ? "skipped" : "wrong", reason);
-    return records;
-  }
-  if (item.findings) adopt_users_kernel(item);
   std::optional<WarpWork> launch;
-  for (std::size_t i = 0; i < gpus.size(); ++i) {
-    Json& record = records[i];
-    if (!stats_.knows(gpus[i])) {
-      record = without_time(
-          record, "skipped",
-          "the toolkit does not know compute capability " + gpus[i].compute_capability);
+  for (const GpuSpec& gpu : gpus) {
+    Json& record = records.emplace_back(new_record(planned, gpu.name, "modelled"));
+    const std::string reason = fault.empty() ? why_not_modelled(planned.item, gpu) : fault;
+    if (!reason.empty()) {
+      record = without_time(record, fault.empty() ? "skipped" : "wrong", reason);
       continue;
     }
-    const Case there = on(gpus[i], item);
+    if (item.findings) adopt_users_kernel(item);
+    const Case there = on(gpu, item);
     const PixelWork& work = work_of(there);
     if (!launch || launch->plan.simulate || item.gpu.check_every == 0)
-      launch = warp_work(there, work, nullptr, capacity(there, gpus[i]));
-    record.update(prediction(there, *launch, gpus[i]));
+      launch = warp_work(there, work, nullptr, capacity(there, gpu));
+    record.update(prediction(there, *launch, gpu));
     const auto iterations =
         std::accumulate(work.counts.begin(), work.counts.end(), std::uint64_t{0});
     const double median_s = record["median_s"];

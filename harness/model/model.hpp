@@ -21,9 +21,12 @@ class Model {
   // How many of the case's blocks the GPU holds at once.
   [[nodiscard]] gpu::Capacity capacity(const Case& item, const GpuSpec& gpu) const;
   [[nodiscard]] bool knows(const GpuSpec& gpu) const { return stats_.knows(gpu); }
-  // Empty if it can be.
+  // Empty if it can be: on this GPU, or on any.
+  [[nodiscard]] std::string why_not_modelled(const Case& item, const GpuSpec& gpu) const;
   [[nodiscard]] std::string why_not_modelled(const Case& item) const;
   [[nodiscard]] std::string origin() const { return stats_.origin(); }
+  // Says in a run's context whose counts it uses, and warns if they are another compiler's.
+  void sign(Json& context) const;
 
  private:
   // Takes its loop, and gives the case the launch that the kernel was seen to have.

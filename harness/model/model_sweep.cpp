@@ -9,7 +9,7 @@ ResultFile model_sweep(const Sweep& sweep, const std::vector<GpuSpec>& gpus, int
                        Json context) {
   Model model(step_ops);
   ResultFile results{.context = std::move(context)};
-  results.context["model"] = model.origin();
+  if (!sweep.cases.empty()) model.sign(results.context);
   if (!sweep.tables.empty()) results.context["tables"] = sweep.tables;
   Progress progress;
   double done = 0;

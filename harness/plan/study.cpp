@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "harness/plan/kernel_sweeps.hpp"
+#include "support/atomic_file.hpp"
 #include "support/json_input.hpp"
 #include "support/limits.hpp"
 #include "support/resources.hpp"
@@ -124,6 +125,7 @@ Study load_study(const std::string& name_or_path, const std::vector<Axis>& own_a
   const bool builtin = std::ranges::count(names, lowercase(name_or_path)) != 0;
   if (path.has_extension() || path.has_parent_path() ||
       (!builtin && is_regular_file(path, absent))) {
+    protect_input(path);
     return in_context(name_or_path, [&] {
       return parse_study(read_text(path, limits::kSettingsFileBytes), path.stem(),
                          path.parent_path(), own_axes);

@@ -29,6 +29,7 @@ constexpr double kLongestCeilingS = 0.2;
 Trial::Trial(const PlannedCase& planned, Json record, Devices& devices, Verifier& verifier,
              bool timed)
     : planned_(planned),
+      launched_(on_its_gpu(planned.item, devices)),
       record_(std::move(record)),
       prepared_(planned.item),
       checked_(prepared_, devices) {
@@ -48,8 +49,6 @@ void Trial::start(Devices& devices, Verifier& verifier, bool timed) {
     return end_without_time(
         "skipped", fmt::format("oneTBB starts only {} of the {} threads here", started, threads));
   }
-  if (planned_.item.variant->uses_gpu() && planned_.item.device != kHostDevice)
-    f32_per_f64_ = gpu::f32_per_f64(devices.gpus().gpus.at(planned_.item.device));
   const std::unique_ptr<WatchdogPlan> cuts = WatchdogPlan::of(planned_.item, devices);
   if (cuts) {
     checked_.runner().cut_at(cuts->band_ends());
@@ -173,9 +172,8 @@ Json Trial::record() const {
   if (can_model(planned_.item) && !planned_.item.findings) {
     // As if each block had an SM of its own, which gives a kernel the grid that it really had.
     const gpu::Capacity capacity{record.value("grid_blocks", 1U), 1};
-    const Case item = on_gpu_with(planned_.item, f32_per_f64_);
     record["warp_efficiency"] =
-        warp_work(item, PixelWork(item, prepared_.deep), nullptr, capacity).efficiency();
+        warp_work(launched_, PixelWork(launched_, prepared_.deep), nullptr, capacity).efficiency();
   }
   return record;
 }

@@ -27,6 +27,7 @@ class Trial {
   void add_cpu_times(Json& record) const;
 
   const PlannedCase& planned_;
+  Case launched_;  // with the kernel that its device gets
   Json record_;
   PreparedCase prepared_;
   CheckedRunner checked_;
@@ -36,7 +37,6 @@ class Trial {
   std::int64_t runs_per_sample_ = 1;
   std::size_t repetitions_ = 0;
   std::vector<TimeSample> samples_;
-  int f32_per_f64_ = 1;
   std::vector<double> ceilings_per_s_;
   std::vector<double> ceilings_per_cpu_s_;
   std::vector<double> clocks_mhz_;

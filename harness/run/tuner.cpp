@@ -89,7 +89,7 @@ class Tuner {
     Json context = current_context(gpus_, options_.sweep.command);
     Json& plan = context["tune"] = {{"id", sweep_.id}, {"cases", sweep_.total_cases}};
     for (const GpuSpec& gpu : options_.model_gpus) plan["gpus"].push_back(gpu.name);
-    if (!options_.model_gpus.empty()) context["model"] = model_.origin();
+    if (!options_.model_gpus.empty()) model_.sign(context);
     return context;
   }
 
@@ -105,8 +105,8 @@ class Tuner {
     std::set<std::string> reasons;
     for (const PlannedCase& planned : sweep_.cases) {
       const Json record = blank_record(planned, gpu);
-      const std::string reason =
-          gpu != nullptr ? model_.why_not_modelled(planned.item) : why_untimed(planned, known_);
+      const std::string reason = gpu != nullptr ? model_.why_not_modelled(planned.item, *gpu)
+                                                : why_untimed(planned, known_);
       if (reason.empty()) {
         const auto [entry, is_new] = positions.try_emplace(picture_key(record), spaces.size());
         if (is_new) spaces.emplace_back();

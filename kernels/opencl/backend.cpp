@@ -56,6 +56,17 @@ std::vector<cl::Device> all_devices(std::vector<std::string>* failures = nullptr
   return all;
 }
 
+// AMD's usual answer is its preference. A kernel that names its group's size, as ours do, has more.
+std::size_t largest_group(const cl::Device& device) {
+  constexpr cl_device_info kLargestGroupOfAmd = 0x4031;
+  const std::size_t usual = device.getInfo<CL_DEVICE_MAX_WORK_GROUP_SIZE>();
+  std::size_t largest = 0;
+  if (device.getInfo<CL_DEVICE_EXTENSIONS>().find("cl_amd_device_attribute_query") !=
+      std::string::npos)
+    clGetDeviceInfo(device(), kLargestGroupOfAmd, sizeof(largest), &largest, nullptr);
+  return std::max(usual, largest);
+}
+
 gpu::Accelerator described(const cl::Device& device) {
   const cl_device_fp_config f32 = device.getInfo<CL_DEVICE_SINGLE_FP_CONFIG>();
   const std::vector<std::size_t> sides = device.getInfo<CL_DEVICE_MAX_WORK_ITEM_SIZES>();
@@ -68,7 +79,7 @@ gpu::Accelerator described(const cl::Device& device) {
       .has_f64 = device.getInfo<CL_DEVICE_EXTENSIONS>().find("cl_khr_fp64") != std::string::npos,
       .has_f32_fma = (f32 & CL_FP_FMA) != 0,
       .has_f32_denormals = (f32 & CL_FP_DENORM) != 0,
-      .max_block = device.getInfo<CL_DEVICE_MAX_WORK_GROUP_SIZE>(),
+      .max_block = largest_group(device),
       .max_block_x = sides.at(0),
       .max_block_y = sides.at(1)};
 }

@@ -1,5 +1,5 @@
 // Preloaded in front of an OpenCL driver, it gives it the quirks that MB_OPENCL lists: still-clock,
-// no-promises, unfused, watchdog, c-1.1, no-build, gpu.
+// no-promises, unfused, watchdog, c-1.1, no-build, gpu, amd.
 #define CL_TARGET_OPENCL_VERSION 120
 #include <CL/opencl.h>
 #include <dlfcn.h>
@@ -35,6 +35,12 @@ cl_int clGetDeviceInfo(cl_device_id device, cl_device_info name, std::size_t roo
     return answer(cl_device_fp_config{CL_FP_INF_NAN}, to, size);
   if (has_quirk("gpu") && name == CL_DEVICE_TYPE)
     return answer(cl_device_type{CL_DEVICE_TYPE_GPU}, to, size);
+  if (has_quirk("amd")) {
+    if (name == CL_DEVICE_EXTENSIONS)
+      return answer("cl_khr_fp64 cl_amd_device_attribute_query", to, size);
+    if (name == CL_DEVICE_MAX_WORK_GROUP_SIZE) return answer(std::size_t{256}, to, size);
+    if (name == CL_DEVICE_MAX_WORK_GROUP_SIZE_AMD) return answer(std::size_t{1024}, to, size);
+  }
   if (has_quirk("watchdog")) {
     if (name == CL_DEVICE_EXTENSIONS)
       return answer("cl_khr_fp64 cl_nv_device_attribute_query", to, size);

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 from conftest import BUILD, ROOT
+from helpers.own_kernels import NVCC
 
 sys.path.insert(0, str(ROOT / "cmake"))
 import kernel_stats
@@ -222,3 +223,25 @@ def test_the_counts_kept_for_builds_without_nvcc_are_fresh():
     assert kept["kernels"].keys() <= stats()["kernels"].keys(), advice
     if kept["origin"] == stats()["origin"]:
         assert all(stats()["kernels"][k] == v for k, v in kept["kernels"].items()), advice
+
+
+@pytest.mark.parametrize("other", [False, True])
+def test_counts_that_stand_for_another_compilers_say_whose_they_are(tmp_path, other):
+    kept = json.loads((ROOT / "results/kernel-stats.json").read_text())
+    own = json.loads((BUILD / "kernel-stats.json").read_text())["origin"]
+    kept["origin"] = "nvcc 1.0 for sm_10" if other else own
+    (tmp_path / "kept.json").write_text(json.dumps(kept))
+    flags = {
+        "ptx": PTX,
+        "ptxas": Path(NVCC).with_name("ptxas"),
+        "occupancy": next(BUILD.glob("**/occupancy_limits")),
+        "nvcc-version": own.split()[1],
+        "kept": tmp_path / "kept.json",
+        "out": tmp_path / "out.json",
+    }
+    words = [f"--{name}={value}" for name, value in flags.items()]
+    subprocess.run(
+        [sys.executable, "-B", kernel_stats.__file__, *words, "other_kernels"], check=True
+    )
+    made = json.loads((tmp_path / "out.json").read_text())
+    assert made.get("machine_origin") == (kept["origin"] if other else None)

@@ -119,3 +119,12 @@ def test_pairs_of_floats_pay_on_a_consumer_gpu_only(bench):
 def test_lane_refill_all_but_ends_divergence(bench):
     records = bench.records("model --variant cuda-refill --view spirals,valley --gpu t4,rtx-4090")
     assert min(record["warp_efficiency"] for record in records) >= 0.9
+
+
+def test_each_gpu_is_modelled_with_the_kernel_that_it_gets(bench):
+    flags = "--variant cuda-tuned --size 64x32 --iterations 200"
+    t4, a100 = bench.records(f"model {flags} --gpu t4,a100 --block 48")
+    assert (t4["status"], a100["status"]) == ("skipped", "ok")
+    assert "a multiple of 32" in t4["reason"]
+    tried = bench.records(f"tune {flags} --gpu t4 --block 32,48")
+    assert {r["params"]["block"] for r in tried if r["status"] == "ok"} == {32}

@@ -219,3 +219,13 @@ def test_no_stand_in_is_among_the_results():
     files = list(ROOT.glob("results/**/*.json"))
     assert files
     assert [path for path in files if "Stand-in" in path.read_text()] == []
+
+
+def test_a_block_is_judged_by_the_kernel_that_the_card_gets(card):
+    """Where f64 is slow, cuda-tuned refills its lanes, which takes whole warps."""
+    flags = "--variant cuda-tuned --size 24x16 --repetitions 1 --budget 0.1"
+    (part, whole), _ = card("", f"run {flags} --block 48,64 --iterations 200")
+    assert (part["status"], whole["status"]) == ("skipped", "ok")
+    assert "a multiple of 32" in part["reason"]
+    (short,), _ = card("", f"run {flags} --block 48 --iterations 60")
+    assert short["status"] == "ok"

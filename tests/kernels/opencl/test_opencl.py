@@ -135,3 +135,7 @@ def test_each_driver_that_failed_is_named(bench, device):
     if device["platform"] == "Portable Computing Language":
         env = os.environ | {"POCL_CACHE_DIR": str(bench.folder / "gone.icd/cache")}
         assert "check POCL_CACHE_DIR" in bench("list devices", env=env).stderr
+
+
+def test_amds_preferred_group_is_not_its_largest(quirky):
+    assert quirky("amd", f"{SMALL} --block 1024")[0]["status"] == "ok"
