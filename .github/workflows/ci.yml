@@ -1,4 +1,4 @@
-# This has passed actionlint, and has not run on GitHub.
+# This has not run on GitHub.
 name: CI
 
 on:
@@ -23,7 +23,7 @@ jobs:
           apt-get update
           apt-get install -y --no-install-recommends cuda-nvcc-13-0 cuda-cudart-dev-13-0 cuda-nvml-dev-13-0 cuda-nvtx-13-0
           echo /usr/local/cuda-13.0/bin >> "$GITHUB_PATH"
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - run: .ci/run
 
@@ -31,10 +31,10 @@ jobs:
     runs-on: ubuntu-24.04
     timeout-minutes: 90
     steps:
-      - uses: actions/checkout@v4
-      - uses: mamba-org/setup-micromamba@v2
+      - uses: actions/checkout@v7
+      - uses: mamba-org/setup-micromamba@v3
       - run: python/build-wheel
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: portable-wheel
           path: dist/*.whl

@@ -25,3 +25,8 @@ def test_the_colab_notebook_runs_and_leaves_one_result_file(bench, monkeypatch):
     }
     assert "Published findings" in str(notebook.cells[-3].outputs)
     assert "mandel.cu is right" in str(notebook.cells) or not NVCC
+
+
+def test_its_build_shows_its_progress():
+    cells = nbformat.read(ROOT / "examples/colab.ipynb", as_version=4).cells
+    assert any('"--verbose", requirement' in cell.source for cell in cells)
