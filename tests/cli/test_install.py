@@ -5,7 +5,7 @@ import shutil
 import subprocess
 
 import pytest
-from conftest import BUILD, ROOT
+from conftest import BUILD, ROOT, Program
 
 CMAKE = os.environ.get("MB_CMAKE", "cmake")
 
@@ -86,7 +86,7 @@ def test_another_project_adds_a_variant_with_an_axis(prefix, bench):
 
 
 @links_libraries
-@pytest.mark.parametrize("number", [1, 2])
+@pytest.mark.parametrize("number", [1, 2, 3])
 def test_what_was_written_for_a_release_still_builds(prefix, bench, number):
     release = ROOT / f"tests/data/release-{number}"
     source = shutil.copytree(release / "own-variant", bench.folder / "source")
@@ -99,13 +99,17 @@ def test_what_was_written_for_a_release_still_builds(prefix, bench, number):
     (source / "CMakeLists.txt").write_text(
         project + "target_sources(own-bench PRIVATE names.cpp)\n"
     )
-    if number == 2:
-        shutil.copy(release / "functor.cpp", source / "main.cpp")
+    if (release / "functor.cpp").exists():
+        shutil.copy(release / "functor.cpp", source)
+        with (source / "CMakeLists.txt").open("a") as more:
+            more.write("add_executable(functor functor.cpp)\n")
+            more.write("target_link_libraries(functor PRIVATE mandelbench::cli)\n")
     built(source, prefix, bench, "-DCMAKE_BUILD_TYPE=Debug", "-DCMAKE_CXX_FLAGS_DEBUG=")
-    if number == 2:
-        tally = bench("verify --variant cuda-functor --device host").stdout.splitlines()[1].split()
-        assert int(tally[1]) > 0
-        return
+    if number > 1:
+        name, variant = ("functor", "functor") if number == 2 else ("own-bench", "reversed")
+        program = Program(bench.path.with_name(name), bench.folder)
+        tally = program(f"verify --variant cuda-{variant} --device host").stdout.splitlines()[1]
+        assert (int(tally.split()[1]) > 0, tally.split()[2]) == (True, "0")
     own, _ = bench.records("run --variant columns,serial --size 40x30 --repetitions 1")
     assert (own["variant"], own["status"], own["checked_pixels"]) == ("columns", "ok", 1200)
     assert own["speedup_serial"] > 0
@@ -126,4 +130,4 @@ def test_no_header_is_installed_that_nothing_needs(prefix):
     included = {
         name for text in installed.values() for name in re.findall(r'#include "(.*)"', text)
     }
-    assert installed.keys() - included <= {*released_headers(2), "kernels/device/both_sides.hpp"}
+    assert installed.keys() - included <= {*released_headers(3), "kernels/device/both_sides.hpp"}
