@@ -1,6 +1,8 @@
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <csignal>
 
 #include "cli/interruption.hpp"
 #include "cli/output/export.hpp"
@@ -77,6 +79,9 @@ LibraryOptions library_options(Arguments arguments) {
       .repetitions = static_cast<int>(arguments.integer("benchmark_repetitions", 1, 100'000, 1))};
   arguments.flags["benchmark_min_warmup_time"] =
       fmt::format("{}", arguments.real("benchmark_min_warmup_time", 0, 1e7, 0));
+  // The library would look at the worker's standard output.
+  if (arguments.text("benchmark_color", "auto") == "auto" && isatty(STDOUT_FILENO) == 0)
+    arguments.flags["benchmark_color"] = "false";
   for (const char* own : {"min_time", "format", "out", "out_format", "repetitions"})
     arguments.flags.erase(std::string("benchmark_") + own);
   for (const auto& [name, value] : arguments.flags) {
@@ -120,17 +125,28 @@ int benchmark_cases(const Arguments& typed, const Environment& environment) {
   const std::atomic<bool>& interrupted = watch_for_interruption();
   ChildProcess worker([&](const ChildProcess::Send& send) {
     Devices devices(environment.devices);
+    const auto sender = [&](const char* key) {
+      return [&send, key](const std::string& text) { send(dump({{key, text}})); };
+    };
     const LibraryOutcome outcome =
-        run_library(tasks, devices, options, [&](const std::string& name) {
-          send(dump({{"case", name}}));
-        });
+        run_library(tasks, devices, options, sender("case"), sender("shown"));
     send(dump(
         {{"matched", outcome.matched}, {"faults", outcome.faults}, {"text", outcome.out_text}}));
   });
+  // The file is still wanted when the reader of the table has gone.
+  if (!out.empty() && !is_standard_output(out)) std::signal(SIGPIPE, SIG_IGN);
   Json last = Json::object();
   while (!worker.ended()) {
     if (interrupted) return interrupted_status();
-    if (const std::optional<std::string> line = worker.read_line(0.1)) last = Json::parse(*line);
+    const std::optional<std::string> line = worker.read_line(0.1);
+    if (!line) continue;
+    Json message = Json::parse(*line);
+    if (!message.contains("shown")) {
+      last = std::move(message);
+      continue;
+    }
+    write_output("-", message["shown"]);
+    if (std::fflush(stdout) != 0 && errno == EPIPE) std::clearerr(stdout);
   }
   if (!last.contains("matched")) {
     throw std::runtime_error(

@@ -28,7 +28,6 @@ int check_files(const Arguments& typed, const Environment& environment) {
   if (typed.has("variant") || typed.has("kernel"))
     throw InputError("check chooses the variants to time beside yours; run --source takes any");
   const std::string out = typed.text("out");
-  if (!out.empty()) check_destination(out, typed.has("force"));
   Arguments arguments = typed;
   arguments.flags.erase("gpu");
   const Catalog catalog = with_users_kernel(arguments, arguments.operands, environment);
@@ -41,6 +40,8 @@ int check_files(const Arguments& typed, const Environment& environment) {
   const Sweep own =
       sweep_from(arguments, catalog, default_study(*catalog.back().users_kernel, arguments),
                  method_from(arguments, {"repetitions", "budget"}), {catalog.back().name});
+  // Only now are all its inputs known.
+  if (!out.empty()) check_destination(out, typed.has("force"));
   for (const PlannedCase& planned : own.cases) {
     const Json& facts = planned.item.findings->facts;
     if (facts.contains("skipped"))

@@ -12,8 +12,8 @@ namespace {
 
 int merge_files(const Arguments& arguments, const Environment& /*environment*/) {
   const std::string out = arguments.required("out");
-  check_destination(out, arguments.has("force"));
   std::vector<ResultFile> parts = read_all_results(arguments.operands);
+  check_destination(out, arguments.has("force"));
   Merged merged = merge_results(std::move(parts));
   merged.file.context = {{"command", arguments.command_line}};
   write_results(out, merged.file, arguments.has("force"));

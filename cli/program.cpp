@@ -14,6 +14,7 @@
 #include "cli/sweep/source_arguments.hpp"
 #include "harness/benchmark/library_run.hpp"
 #include "harness/run/context.hpp"
+#include "support/atomic_file.hpp"
 #include "support/json.hpp"
 #include "support/process.hpp"
 #include "support/text.hpp"
@@ -144,6 +145,10 @@ int dispatch(const std::vector<std::string>& words, const cli::Environment& envi
   if (!arguments) return 0;
   arguments->command_line = "mandelbench";
   for (const std::string& word : words) arguments->command_line += " " + shell_word(word);
+  if (arguments->has("location")) protect_input(arguments->text("location"));
+  for (const std::string& table : split(arguments->text("gpu"), ',')) {
+    if (table.find_first_of("./") != std::string::npos) protect_input(table);
+  }
   if (!arguments->has("source")) {
     for (const Flag& flag : cli::source_flags()) {
       if (arguments->has(flag.name) && command.name != "check")

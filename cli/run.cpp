@@ -25,10 +25,14 @@ int profile_cases(const Sweep& sweep, const Arguments& arguments, const Environm
   if (arguments.has("out") || arguments.has("benchmark_out"))
     throw InputError("--profile takes no times, so it writes no file; the profiler does");
   Devices devices(environment.devices);
-  const std::vector<Json> records = profile(sweep, devices);
-  print_tally(records);
-  print_skipped(records);
-  return exit_status(records, false);
+  const auto end = [&](const std::vector<Json>& records) {
+    print_tally(records);
+    print_skipped(records);
+    if (records.size() < sweep.cases.size())
+      fmt::print(stderr, "stopped after {} of {} cases\n", records.size(), sweep.cases.size());
+    return exit_status(records, false);
+  };
+  return profile(sweep, devices, sweep_options(arguments).timeout_s, end);
 }
 
 int run_cases(const Arguments& arguments, const Environment& environment) {

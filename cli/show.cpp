@@ -18,9 +18,9 @@ int show_files(const Arguments& arguments, const Environment& /*environment*/) {
   if (arguments.has("columns") && (format == ResultFormat::csv || format == ResultFormat::json))
     throw InputError(
         "columns: CSV and JSON have every field; choose columns for a table or Markdown");
-  check_destination(out, arguments.has("force"));
 
   std::vector<ResultFile> parts = read_all_results(arguments.operands);
+  check_destination(out, arguments.has("force"));
   ResultFile file = parts.size() == 1 ? std::move(parts[0]) : concatenate(std::move(parts));
   Json studies = Json::object();
   std::set<std::string> axes;

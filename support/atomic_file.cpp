@@ -6,6 +6,7 @@
 
 #include <cstring>
 #include <random>
+#include <set>
 #include <utility>
 
 #include "support/input_error.hpp"
@@ -88,10 +89,23 @@ void write_atomically(const std::filesystem::path& path, std::string_view text) 
   file.commit(true);
 }
 
+static std::set<fs::path>& inputs() {
+  static std::set<fs::path> paths;
+  return paths;
+}
+
+void protect_input(const fs::path& path) { inputs().insert(absolute(path)); }
+
 void check_output(const std::filesystem::path& path, bool overwrite, const char* remedies) {
   const AtomicFile trial(path);
   if (is_locked(path) || is_locked(journal_of(path)) || is_locked(journal_of(partial_of(path))))
     throw InputError(fmt::format("another run is writing {}", path.string()));
+  for (const fs::path& input : inputs()) {
+    std::error_code absent;
+    if (equivalent(input, path, absent) || equivalent(input, journal_of(path), absent))
+      throw InputError(fmt::format("{} would replace an input of this command; choose another name",
+                                   path.string()));
+  }
   if (!overwrite && exists(path)) {
     throw InputError(
         fmt::format("{} exists; choose another name, or give {}", path.string(), remedies));

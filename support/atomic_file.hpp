@@ -47,8 +47,12 @@ std::filesystem::path partial_of(const std::filesystem::path& path);
 // Whether a write to `path` would lose nothing.
 bool is_absent_or_empty(const std::filesystem::path& path);
 
-// Throws InputError if the file exists and `overwrite` is not set, if it cannot be written, or if a
-// running sweep writes it. The sweep itself must not ask, because that would drop its lock.
+// From now on `check_output` refuses this file, by any name.
+void protect_input(const std::filesystem::path& path);
+
+// Throws InputError if the file is an input, if it exists and `overwrite` is not set, if it cannot
+// be written, or if a running sweep writes it. The sweep itself must not ask, because that would
+// drop its lock.
 void check_output(const std::filesystem::path& path, bool overwrite,
                   const char* remedies = "--force");
 

@@ -42,12 +42,19 @@ std::vector<CsvRow> parse_csv(const std::string& text, char separator) {
   return rows;
 }
 
-static std::string csv_cell(const std::string& text) {
+std::string spreadsheet_safe(std::string text) {
+  // Line ends and tabs belong in a cell, but a terminal would obey the rest.
+  std::ranges::replace_if(
+      text, [](unsigned char c) { return (c < ' ' && std::isspace(c) == 0) || c == 0x7F; }, '?');
   double value = 0;
   const char* end = text.data() + text.size();
   const bool number = std::from_chars(text.data(), end, value).ptr == end && std::isfinite(value);
   const bool formula = trimmed(text).find_first_of("=+-@") == 0 && !number;
-  std::string cell = formula ? "'" + text : text;
+  return formula ? "'" + text : text;
+}
+
+static std::string csv_cell(const std::string& text) {
+  std::string cell = spreadsheet_safe(text);
   if (cell.find_first_of(",\"\r\n") == std::string::npos) return cell;
   std::ostringstream quoted;
   quoted << std::quoted(cell, '"', '"');

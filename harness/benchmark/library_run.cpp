@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <iostream>
+#include <regex>
 #include <sstream>
 
 #include "harness/benchmark/vetting_reporter.hpp"
@@ -12,9 +13,12 @@
 #include "harness/run/timing/pause_watch.hpp"
 #include "harness/run/trial.hpp"
 #include "support/stopwatch.hpp"
+#include "support/text.hpp"
 
 namespace mandelbench {
 namespace {
+
+constexpr bool kWrongMedians = MB_BENCHMARK_BEFORE_183;
 
 bool has_own_clock(const Case& item) { return item.variant->device_kind != DeviceKind::cpu; }
 
@@ -130,24 +134,53 @@ void initialize_library(const LibraryOptions& options, std::int64_t& iterations)
   const Json build = build_info();
   for (const std::string field : {"version", "commit", "build_type", "compiler"})
     benchmark::AddCustomContext("mandelbench_" + field, plain_text(build[field]));
-  if (kLibraryIsBefore18<> && options.repetitions > 2 && options.repetitions % 2 == 0)
+  if (kWrongMedians && options.repetitions > 2 && options.repetitions % 2 == 0)
     fmt::print(stderr,
-               "warning: Google Benchmark 1.7 can get the median of an even number of repetitions "
-               "wrong\n");
+               "warning: Google Benchmark before 1.8.3 can get the median of an even number of "
+               "repetitions wrong\n");
 }
+
+// A filter is a regular expression, unless it is a listed name, or a part of one, as it stands.
+void take_names_literally(const std::set<std::string>& names) {
+  const std::string filter = benchmark::GetBenchmarkFilter();
+  const std::string sign = filter.starts_with('-') ? "-" : "";
+  const std::string text = filter.substr(sign.size());
+  const std::regex added_by_library("/(iterations:\\d+|process_time|real_time|manual_time)");
+  const std::string own = std::regex_replace(text, added_by_library, "");
+  const auto has_it = [&](const std::string& name) { return name.find(own) != std::string::npos; };
+  if (std::ranges::any_of(names, has_it))
+    benchmark::SetBenchmarkFilter(
+        sign + std::regex_replace(text, std::regex(R"([+*?()[{|^$\\])"), R"(\$&)"));
+}
+
+// Passes on what has been written, at each flush.
+class FlushedText : public std::stringbuf {
+ public:
+  explicit FlushedText(std::function<void(const std::string&)> take) : take_(std::move(take)) {}
+
+ private:
+  int sync() override {
+    take_(str());
+    str("");
+    return 0;
+  }
+
+  std::function<void(const std::string&)> take_;
+};
 
 }  // namespace
 
 LibraryOutcome run_library(std::span<const Task> tasks, Devices& devices,
                            const LibraryOptions& options,
-                           const std::function<void(const std::string&)>& working_on) {
+                           const std::function<void(const std::string&)>& working_on,
+                           const std::function<void(const std::string&)>& show) {
   without_pause([] {});  // before there are threads
   std::int64_t iterations = 0;
   initialize_library(options, iterations);
   LibraryCases cases(devices);
   std::set<std::string> names;
   for (const Task& task : tasks) {
-    const std::string name = benchmark_name(task.record, Json::object());
+    const std::string name = printable(benchmark_name(task.record, Json::object()));
     if (!names.insert(name).second) continue;  // two studies share it
     auto* entry = benchmark::RegisterBenchmark(name.c_str(), [&, name](benchmark::State& state) {
       working_on(name);
@@ -157,10 +190,14 @@ LibraryOutcome run_library(std::span<const Task> tasks, Devices& devices,
                                       : entry->MeasureProcessCPUTime()->UseRealTime();
     if (iterations > 0) entry->Iterations(iterations);
   }
+  take_names_literally(names);
 
+  FlushedText shown_text(show);
+  std::ostream shown(&shown_text);
   benchmark::BenchmarkReporter& screen = *benchmark::CreateDefaultDisplayReporter();
-  if (!options.displays) screen.SetOutputStream(&std::cerr);
+  screen.SetOutputStream(options.displays ? &shown : &std::cerr);
   VettingReporter display(screen, options.format == "csv", cases.faults);
+  display.SetOutputStream(&shown);  // for the list of names
   std::ostringstream text;
   const auto writer = file_reporter(options.out_format);
   writer->SetOutputStream(&text);
@@ -170,7 +207,7 @@ LibraryOutcome run_library(std::span<const Task> tasks, Devices& devices,
   LibraryOutcome outcome;
   outcome.matched =
       benchmark::RunSpecifiedBenchmarks(&display, options.out_format.empty() ? nullptr : &file);
-  if (!std::cout.flush()) throw std::runtime_error("cannot write to standard output");
+  shown.flush();
   outcome.out_text = text.str();
   for (const auto& [name, fault] : cases.faults) {
     if (!fault.starts_with("skipped")) outcome.faults.push_back(fmt::format("{}: {}", name, fault));

@@ -23,10 +23,12 @@ struct LibraryOutcome {
   std::string out_text;
 };
 
-// The library's state is global, so this is for a worker process, once. `working_on` gets names.
+// The library's state is global, so this is for a worker process, once. `working_on` gets names,
+// and `show` the text for standard output.
 LibraryOutcome run_library(std::span<const Task> tasks, Devices& devices,
                            const LibraryOptions& options,
-                           const std::function<void(const std::string&)>& working_on);
+                           const std::function<void(const std::string&)>& working_on,
+                           const std::function<void(const std::string&)>& show);
 
 // The library reads BENCHMARK_* as the program loads, and complains there of what it cannot parse.
 // So they are hidden until this is called.

@@ -9,6 +9,8 @@
 #include <set>
 #include <string>
 
+#include "support/csv.hpp"
+
 namespace mandelbench {
 
 inline constexpr const char* kPixelCounter = "pixels_per_second";
@@ -41,6 +43,7 @@ class VettingReporter final : public benchmark::BenchmarkReporter {
     }
     // The CSV's columns are those of its first row, and a later row with more is fatal.
     for (Run& run : runs) {
+      if (is_csv_) run.run_name.function_name = spreadsheet_safe(run.run_name.function_name);
       for (const char* name : {kPixelCounter, kStepCounter, kCeilingCounter}) {
         if (is_csv_) run.counters.try_emplace(name, NAN);
       }

@@ -103,7 +103,9 @@ class KernelCheck {
       (record["case"] >= first_trial_ ? trials : file.records).push_back(record);
     file.context["check"] = {
         {"case", *chosen_}, {"advice", more["advice"]}, {"best_block", best_block(item, trials)}};
-    if (modelled) file.context["check"]["model"] = more["model"];
+    if (modelled) file.context["check"]["model"] = more.value("model", "");
+    for (const Json& warning : more.value("warnings", Json::array()))
+      file.context["warnings"].push_back(warning);
   }
 
  private:
@@ -126,8 +128,8 @@ class KernelCheck {
       return more;
     }
     Model model;
-    more.update({{"advice", cuda_advice(item, request_.catalog, request_.gpu, model)},
-                 {"model", model.origin()}});
+    model.sign(more);
+    more["advice"] = cuda_advice(item, request_.catalog, request_.gpu, model);
     if (item.device != kHostDevice) return more;
     const auto predict = [&](PlannedCase planned) {
       planned.item.params["device"] = 0;

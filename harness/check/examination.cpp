@@ -1,7 +1,7 @@
 #include "harness/check/examination.hpp"
 
 #include <fmt/format.h>
-#include <unistd.h>
+
 #include <regex>
 
 #include "harness/check/kernel_facts.hpp"
@@ -169,7 +169,6 @@ class Examination {
 
 void examine_in_worker(const Case& item, const DeviceSource& source,
                        const ChildProcess::Send& send) {
-  dup2(STDERR_FILENO, STDOUT_FILENO);
   Devices devices(source);
   try {
     if (const std::string reason = why_skipped(item, devices); !reason.empty())

@@ -130,7 +130,7 @@ Json idle_maps(const ResultFile& file, const Catalog& catalog) {
                           .set("variant", joined(variant_names(catalog, modelled_by_default), ","))
                           .set("unroll", "1, 32")
                           .set("interleave", "1"));
-  const PixelWork work(shapes[0]);
+  const PixelWork work(on_gpu_with(shapes[0], 1));
   for (const Case& item : shapes) {
     std::vector<std::uint32_t> idle;
     const WarpWork launch = warp_work(item, work, &idle);

@@ -24,7 +24,8 @@ std::string identity(const Json& record, const Json& context) {
   return case_key(record) +
          dump({record.value("study", ""), automatic_params(record, context), record["device"],
                record["source"], field_at(context, "/machine/hostname"),
-               field_at(context, "/label"), build_key(context), record["status"] == "wrong"});
+               field_at(context, "/label"), build_key(context), record["status"] == "wrong",
+               field_at(record, "/source_hash"), field_at(record, "/source_call")});
 }
 
 struct Coverage {
@@ -58,7 +59,8 @@ std::vector<std::string> missing_cases(const ResultFile& file) {
   for (const Json& context : file.contexts) {
     Coverage& sweep = sweeps[dump({field_at(context, "/sweep/id"), field_at(context, "/label")})];
     sweep.command = plain_text(field_at(context, "/command"));
-    sweep.cases = number(context, "/sweep/cases");
+    // `check` writes a file only when it is complete, and leaves its trials of blocks out.
+    sweep.cases = context.contains("check") ? 0 : number(context, "/sweep/cases");
     sweep.shards = number(context, "/sweep/shards");
     sweep.shards_seen.insert(number(context, "/sweep/shard"));
     by_context.push_back(&sweep);

@@ -3,11 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "harness/results/record.hpp"
 #include "support/atomic_file.hpp"
 #include "support/json_input.hpp"
 #include "support/limits.hpp"
+#include "support/resources.hpp"
 #include "support/text.hpp"
 #include "support/text_file.hpp"
 
@@ -29,16 +31,52 @@ void check_word(const Json& record, const char* field, const std::vector<std::st
   if (std::ranges::count(words, word) == 0) throw InputError(unknown_word(field, word, words));
 }
 
-void check_record(const Json& record, std::size_t contexts) {
-  if (!record.is_object()) throw InputError("it must be an object");
-  const auto has = [&](const char* field, bool (Json::*type)() const) {
-    return record.contains(field) && (record[field].*type)();
-  };
-  for (const char* field : {"variant", "device", "source", "status"}) {
-    require(has(field, &Json::is_string), field, "text");
+bool has_type(const Json& value, const std::string& type) {
+  // A tool that rewrites JSON may spell 1000 as 1000.0.
+  if (type == "integer") return value.is_number() && std::fmod(value.get<double>(), 1) == 0;
+  return type == value.type_name();
+}
+
+// Of the schema, only the types count, so that a later release can add words and widen ranges.
+void check_types(const Json& value, const Json& rule, const std::string& field) {
+  static const Json definitions = Json::parse(resource_text("schema.json"))["$defs"];
+  static const Json in_words{{"string", "text"},     {"integer", "a whole number"},
+                             {"number", "a number"}, {"boolean", "true or false"},
+                             {"array", "a list"},    {"object", "an object"},
+                             {"null", "null"}};
+  if (const auto link = rule.find("$ref"); link != rule.end())
+    return check_types(value, definitions[split(plain_text(*link), '/').back()], field);
+  if (rule.contains("enum")) require(value.is_string(), field.c_str(), "text");
+  if (const auto types = rule.find("type"); types != rule.end()) {
+    if (std::ranges::none_of(*types, [&](const Json& type) { return has_type(value, type); }))
+      require(false, field.c_str(), plain_text(in_words[plain_text(types->front())]).c_str());
   }
-  for (const char* field : {"params", "view"})
-    require(has(field, &Json::is_object), field, "an object");
+  if (const auto items = rule.find("items"); items != rule.end()) {
+    for (const Json& item : value) check_types(item, *items, field);
+  }
+  if (!value.is_object()) return;
+  const auto known = rule.find("properties"), others = rule.find("additionalProperties");
+  for (const auto& [name, member] : value.items()) {
+    if (known != rule.end() && known->contains(name)) {
+      check_types(member, (*known)[name], name);
+    } else if (others != rule.end()) {
+      check_types(member, *others, printable(name));
+    }
+  }
+}
+
+void check_context(const Json& context, const char* field) {
+  static const Json rule{{"$ref", "context"}};
+  check_types(context, rule, field);
+}
+
+void check_record(const Json& record, std::size_t contexts) {
+  static const Json rule{{"$ref", "record"}};
+  if (!record.is_object()) throw InputError("it must be an object");
+  check_types(record, rule, "");
+  for (const char* field : {"variant", "device", "source", "status"})
+    require(record.contains(field), field, "text");
+  for (const char* field : {"params", "view"}) require(record.contains(field), field, "an object");
   check_word(record, "source", {"measured", "modelled", "published"});
   check_word(record, "status", {"ok", "wrong", "failed", "timeout", "skipped"});
   if (record["status"] == "ok" && record["source"] != "published") {
@@ -51,24 +89,14 @@ void check_record(const Json& record, std::size_t contexts) {
     if (key == "samples_s" || key == "ceiling_samples_per_s") {
       require(is_sample_list(value), field, "a list of positive numbers");
     } else if (key == "cpu_time") {
-      require(value.is_object() && is_sample_list(value.value("samples_s", Json())) &&
+      require(is_sample_list(value.value("samples_s", Json())) &&
                   is_sample_list(value.value("ceiling_samples_per_s", Json())),
               field, "an object with the lists samples_s and ceiling_samples_per_s");
     } else if (key == "median_s" || key.starts_with("speedup_")) {
       require(is_positive(value), field, "a positive number");
-    } else if (key == "study" || key == "reason") {
-      require(value.is_string(), field, "text");
-    } else if (key == "automatic") {
-      require(value.is_array() && std::ranges::all_of(value, &Json::is_string), field,
-              "a list of names");
-    } else if (key == "cut_by_budget") {
-      require(value.is_boolean(), field, "true or false");
     } else if (key == "case" || key == "context_index") {
       require(value.is_number_unsigned() && (key == "case" || value < contexts), field, "an index");
-    } else if (key.ends_with("_s") || key.ends_with("_pixels") || key == "iterations" ||
-               key == "ceiling_share" || key == "warp_efficiency" || key == "mismatch_rate" ||
-               key == "confidence" || key == "occupancy" || key == "sectors_per_warp" ||
-               key == "tail_share") {
+    } else if (key.ends_with("_s") || key.ends_with("_pixels")) {
       require(value.is_number(), field, "a number");
     }
   }
@@ -87,10 +115,10 @@ ResultFile parse_results(std::string text) {
   }
   check_schema_version(plain_text(json["schema"]));
   ResultFile file;
-  require(json["context"].is_object(), "context", "an object");
+  check_context(json["context"], "context");
   file.context = std::move(json["context"]);
   for (Json& context : json["contexts"]) {
-    require(context.is_object(), "contexts", "a list of objects");
+    check_context(context, "contexts");
     file.contexts.push_back(std::move(context));
   }
   require(json["results"].is_array(), "results", "a list");
@@ -110,7 +138,10 @@ ResultFile read_results(const std::filesystem::path& path) {
 std::vector<ResultFile> read_all_results(const std::vector<std::string>& paths) {
   std::vector<ResultFile> files;
   files.reserve(paths.size());
-  for (const std::string& path : paths) files.push_back(read_results(path));
+  for (const std::string& path : paths) {
+    files.push_back(read_results(path));
+    protect_input(path);
+  }
   return files;
 }
 

@@ -15,6 +15,7 @@
 #include <system_error>
 #include <utility>
 
+#include "support/process.hpp"
 #include "support/stopwatch.hpp"
 
 namespace mandelbench {
@@ -27,6 +28,7 @@ namespace {
   if (getppid() != parent) _exit(1);
   // Ctrl-C reaches the whole group. Only the parent acts on it, or it would look like a crash.
   for (const int signal : {SIGINT, SIGTERM, SIGHUP}) std::signal(signal, SIG_IGN);
+  detach_standard_streams();
   std::FILE* stream = fdopen(pipe, "w");
   try {
     body([stream](const std::string& line) {

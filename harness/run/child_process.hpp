@@ -1,5 +1,6 @@
 // A forked copy of this process that sends lines back. The parent must not have started TBB's
-// threads or CUDA, since neither survives a fork.
+// threads or CUDA, since neither survives a fork. Its standard input is empty, and what it prints
+// goes to standard error.
 #pragma once
 
 #include <sys/types.h>

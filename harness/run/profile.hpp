@@ -7,7 +7,9 @@
 
 namespace mandelbench {
 
-// Verified records with no times.
-std::vector<Json> profile(const Sweep& sweep, Devices& devices);
+// Gets verified records with no times, and gives the exit status.
+using ProfileEnd = std::function<int(const std::vector<Json>&)>;
+// A case that exits or takes too long ends the process, by way of `end`.
+int profile(const Sweep& sweep, Devices& devices, double timeout_s, const ProfileEnd& end);
 
 }  // namespace mandelbench

@@ -1,7 +1,6 @@
 #include "harness/run/supervisor.hpp"
 
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include "harness/results/record.hpp"
 #include "harness/run/child_process.hpp"
@@ -17,7 +16,6 @@ constexpr double kPatienceS = 120;
 std::vector<bool> run_worker(const std::vector<Task>& tasks, const Supervision& supervision,
                              double& total_s) {
   ChildProcess worker([&](const ChildProcess::Send& send) {
-    dup2(STDERR_FILENO, STDOUT_FILENO);  // what a kernel prints is no part of the results
     Devices devices(supervision.devices);
     measure(tasks, devices, supervision.timed,
             {[&](std::size_t task) {

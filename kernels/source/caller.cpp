@@ -5,6 +5,7 @@
 
 #include "kernels/opencl/opencl.hpp"
 #include "kernels/source/source_text.hpp"
+#include "kernels/source/toolchain.hpp"
 #include "support/text.hpp"
 
 namespace mandelbench::source {
@@ -38,8 +39,10 @@ Caller::Caller(const Source& source, std::shared_ptr<gpu::Device> device)
     return;
   }
   const gpu::DeviceInfo& info = device_->info();
+  const std::filesystem::path file = library_of(source, 10 * info.major + info.minor);
+  enter_scratch_folder();
   // Never closed, since its threads and its runtime may outlive a call.
-  void* library = dlopen(library_of(source, 10 * info.major + info.minor).c_str(), RTLD_NOW);
+  void* library = dlopen(file.c_str(), RTLD_NOW);
   if (library == nullptr) throw InputError(std::string("it does not load: ") + dlerror());
   entry_ = [entry = reinterpret_cast<void (*)(MbCall*)>(dlsym(library, "mb_entry"))](MbCall& call) {
     entry(&call);

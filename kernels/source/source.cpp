@@ -25,6 +25,7 @@ namespace fs = std::filesystem;
 constexpr std::uintmax_t kMostBytes = std::uintmax_t{256} << 20;
 
 std::string text_of(const fs::path& file) {
+  protect_input(file);
   return in_context(file, [&] { return read_text(file, kMostBytes); });
 }
 
@@ -38,6 +39,21 @@ Language language_of(const fs::path& file) {
     if (ending == known) return Language::cpp;
   }
   throw InputError(file.filename().string() + ": a kernel's file ends in .cu, .cl, .c or .cpp");
+}
+
+// An OpenCL driver finds the headers itself, and does not tell which.
+void protect_headers(const Source& source, const fs::path& file, std::set<fs::path>& seen) {
+  const std::string text = text_of(file);
+  const std::regex include(R"(#\s*include\s*["<]([^">\n]+))");
+  std::vector<fs::path> folders = source.includes;
+  folders.insert(folders.end(), {source.files[0].parent_path(), file.parent_path()});
+  for (std::sregex_iterator match(text.begin(), text.end(), include), end; match != end; ++match) {
+    for (const fs::path& folder : folders) {
+      const fs::path header = folder / (*match)[1].str();
+      if (is_regular_file(header) && seen.insert(canonical(header)).second)
+        protect_headers(source, header, seen);
+    }
+  }
 }
 
 std::string macros_of(const Source& source) {
@@ -235,6 +251,10 @@ Source source_from(const std::vector<std::string>& files,
     if (!is_directory(include))
       throw InputError("include: " + in_quotes(include.string()) + " is not a folder");
     source.includes.push_back(absolute(include));
+  }
+  std::set<fs::path> seen;
+  for (const fs::path& file : source.files) {
+    if (source.language == Language::opencl) protect_headers(source, file, seen);
   }
   return source;
 }

@@ -3,23 +3,54 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <set>
+
+#include "support/atomic_file.hpp"
 #include "support/digest.hpp"
+#include "support/limits.hpp"
 #include "support/process.hpp"
 #include "support/text.hpp"
+#include "support/text_file.hpp"
 
 namespace mandelbench::source {
 namespace {
 
 namespace fs = std::filesystem;
 
+constexpr const char* kSeal = "digest";
+
+const fs::path& starting_folder() {
+  static const fs::path folder = fs::current_path();
+  return folder;
+}
+
+std::string digest_of_files(const fs::path& folder) {
+  std::set<std::string> digests;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
+    if (entry.is_regular_file() && entry.path().filename() != kSeal)
+      digests.insert(digest(read_bytes(entry, limits::kResultFileBytes)));
+  }
+  return joined({digests.begin(), digests.end()}, "\n");
+}
+
+// A cleaner of old files, or a full disk, can spoil a part of the cache.
+bool is_intact(const fs::path& folder) {
+  try {
+    return read_bytes(folder / kSeal, limits::kSettingsFileBytes) == digest_of_files(folder);
+  } catch (const std::exception&) {
+    return false;
+  }
+}
+
 // A node may have no home that can be written. The fallback must then be this user's alone.
 fs::path cache_folder() {
   const std::string chosen = environment_variable("XDG_CACHE_HOME");
-  const fs::path usual =
-      fs::path(chosen.empty() ? environment_variable("HOME") + "/.cache" : chosen) / "mandelbench";
+  const fs::path usual = starting_folder() /
+                         (chosen.empty() ? environment_variable("HOME") + "/.cache" : chosen) /
+                         "mandelbench";
   std::error_code ignored;
   create_directories(usual, ignored);
-  if (access(usual.c_str(), W_OK) == 0) return absolute(usual);
+  if (access(usual.c_str(), W_OK) == 0) return usual;
   static const ScratchFolder scratch;
   return scratch.path();
 }
@@ -108,18 +139,32 @@ std::string run_compiler(const std::vector<Words>& parts) {
   Words words;
   for (const Words& part : parts) words.insert(words.end(), part.begin(), part.end());
   std::string output;
-  if (run_process(words, nullptr, &output) != 0)
+  // Flags may have relative paths, and a compiler that is killed leaves its files.
+  const ScratchFolder scratch;
+  const auto prepare = [&, folder = starting_folder()] {
+    if (chdir(folder.c_str()) == 0) setenv("TMPDIR", scratch.path().c_str(), 1);
+  };
+  if (run_process(words, nullptr, &output, prepare) != 0)
     throw InputError("it does not compile:\n" + first_errors(output));
   return output;
 }
 
+void enter_scratch_folder() {
+  static const ScratchFolder scratch;
+  starting_folder();
+  current_path(scratch.path());
+  setenv("TMPDIR", scratch.path().c_str(), 1);
+}
+
 fs::path cached(const std::string& key, const std::function<void(const fs::path&)>& make) {
   fs::path folder = cache_folder() / digest(key);
-  if (exists(folder)) return folder;
+  if (is_intact(folder)) return folder;
   // It gets its name only when it is whole. Of two runs at once, either one's will do.
   const ScratchFolder partial(folder.parent_path());
   make(partial.path());
+  write_atomically(partial.path() / kSeal, digest_of_files(partial.path()));
   std::error_code ignored;
+  if (!is_intact(folder)) remove_all(folder, ignored);
   rename(partial.path(), folder, ignored);
   return folder;
 }

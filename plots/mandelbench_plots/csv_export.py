@@ -11,11 +11,12 @@ ROW_LINKS = ("context_index", "published_row", "case_row")
 
 
 def spreadsheet_safe(value: object) -> object:
-    """Keeps a spreadsheet from taking text for a formula."""
+    """Keeps a spreadsheet from taking text for a formula, and a terminal from obeying it."""
     if isinstance(value, bool):
         return str(value).lower()
     if not isinstance(value, str) or re.fullmatch(r"-[\d.]+(e[-+]?\d+)?", value):
         return value
+    value = re.sub(r"[\x00-\x08\x0e-\x1f\x7f]", "?", value)
     return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) else value
 
 

@@ -3,6 +3,7 @@ import io
 import json
 import math
 import os
+import subprocess
 
 import pytest
 
@@ -119,3 +120,33 @@ def test_its_environment_reaches_this_command_only(bench):
     assert "many" in bench(CPU, env=env, status=2).stderr
     bench(CPU, env=os.environ | {"BENCHMARK_OUT": "keep.json"}, status=2)
     assert (bench.folder / "keep.json").read_text() == "precious"
+
+
+def test_a_reader_that_leaves_costs_neither_a_case_nor_the_file(bench):
+    command = bench.command(f"{CPU} --benchmark_out=a.json")
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, cwd=bench.folder, **pipes) as process:
+        process.stdout.close()
+        assert "crashed" not in process.stderr.read()
+    assert process.returncode == 0
+    assert len(json.loads((bench.folder / "a.json").read_text())["benchmarks"]) == 3
+
+
+def test_a_listed_name_is_a_filter_for_itself(bench):
+    words = (
+        f"benchmark --variant serial --shortcuts none,bulbs+cycles {SMALL} --benchmark_list_tests"
+    )
+    plain, plus = bench(words).stdout.split()
+    assert "+" in plus
+    assert bench(words, f"--benchmark_filter={plus}").stdout.split() == [plus]
+    assert bench(words, "--benchmark_filter=-bulbs+cycles").stdout.split() == [plain]
+    assert bench(words, "--benchmark_filter=bulbs.+cles").stdout.split() == [plus]
+
+
+def test_the_warning_of_a_wrong_median_follows_the_librarys_version(bench):
+    done = bench(f"{CPU} --benchmark_repetitions=4 --benchmark_format=json")
+    version = json.loads(done.stdout)["context"].get("library_version", "v1.7")  # since 1.8.4
+    if version != "v1.7":
+        assert "median" not in done.stderr
+    elif "median" in done.stderr:
+        assert "before 1.8.3" in done.stderr

@@ -113,3 +113,21 @@ def test_files_of_commit_8fb1c61_keep_their_meaning(bench):
     bench("render --save-location again.json --location", folder / "location.json")
     again = json.loads((bench.folder / "again.json").read_text())
     assert again["span"] == json.loads((folder / "location.json").read_text())["span"]
+
+
+def test_files_of_commit_49a9203_open_whole(bench):
+    folder = ROOT / "tests/data/release-3"
+    stored = json.loads((folder / "results.json").read_text())["results"]
+    assert (
+        json.loads(bench("show --format json", folder / "results.json").stdout)["results"] == stored
+    )
+    bench("report --out report", folder / "results.json")
+    old = [record for record in stored if record["source"] == "modelled" and record.get("study")]
+    new = bench.records("model --gpu t4", folder / "study.json")
+    assert old
+    for before, now in zip(old, new, strict=True):
+        assert before.keys() - {"context_index"} <= now.keys()
+        assert all(before[name] == now[name] for name in ("params", "kernel_name", "iterations"))
+    for name in ("location.json", "location.png"):
+        bench("render --save-location again.json --force --location", folder / name)
+        assert (bench.folder / "again.json").read_text() == (folder / "location.json").read_text()

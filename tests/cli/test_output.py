@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import signal
 import subprocess
 import time
@@ -148,3 +149,32 @@ def test_an_interrupted_report_leaves_nothing_behind(bench, number):
     assert process.wait(60) == 128 + number
     assert not Path("/proc", (bench.folder / "pid").read_text().strip()).exists()
     assert not list(scratch.iterdir())
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "show a.json --out a.json",
+        "merge a.json --out ./a.json",
+        "reproduce a.json --out a.json",
+        "run study.json --out study.json",
+        "run study.json --benchmark_out study.json",
+        "benchmark study.json --benchmark_out study.json",
+        "tune --location place.json --out place.json",
+        "model --gpu ./gpus.csv --size 8x8 --out gpus.csv",
+        "reproduce abstraction --gpu ./gpus.csv --size 8x8 --out gpus.csv",
+        "run --location place.json --out place.json",
+        "render --location place.json --save-location place.json",
+        "render --location place.png --out place.png",
+        "report index.html --out .",
+    ],
+)
+def test_no_command_replaces_its_input(bench, words):
+    for name in ("a.json", "index.html"):
+        bench.write(name, [made_up_record(study="iterations")])
+    (bench.folder / "study.json").write_text('{"variant": "simd", "size": "8x8"}')
+    shutil.copy(ROOT / "results/published/gpus.csv", bench.folder)
+    bench("render --size 8x8 --out place.png --save-location place.json")
+    before = {path: path.read_bytes() for path in bench.folder.iterdir()}
+    assert "would replace an input" in bench(f"{words} --force", status=2).stderr
+    assert {path: path.read_bytes() for path in bench.folder.iterdir()} == before

@@ -1,5 +1,7 @@
 import csv
 import json
+import signal
+import time
 
 import pytest
 from conftest import ROOT
@@ -72,3 +74,24 @@ def test_each_format_has_the_rows_and_keeps_text_text(bench, ending):
     else:
         assert text.count("yes") == 16
         assert {"md": "<b>", "tex": "\\input", "txt": "\x1b"}[ending] not in text
+
+
+@pytest.mark.parametrize("name", ["t.json", "t.md"])
+def test_an_interrupted_table_is_resumed(bench, name):
+    words = f"reproduce iterations --size 96x64 --repetitions 9 --gpu t4 --out {name}"
+    checkpoint = bench.folder / f"{name}.partial"
+    process = bench.start(words)
+    while not checkpoint.exists() or "median_s" not in checkpoint.read_text():
+        assert process.poll() is None
+        time.sleep(0.01)
+    process.send_signal(signal.SIGINT)
+    assert process.wait() == 130
+    kept = bench.read(checkpoint.name)["results"]
+    assert "add --resume" not in bench(f"{words} --resume").stderr
+    assert [path.name for path in bench.folder.iterdir()] == [name]
+    if name == "t.json":
+        whole = bench.read(name)["results"]
+        assert len(whole) == 22
+        assert all(any(r["samples_s"] == old["samples_s"] for r in whole[:11]) for old in kept)
+        bench(f"{words} --resume")
+        assert bench.read(name)["results"] == whole

@@ -3,7 +3,7 @@ import io
 import json
 
 import pytest
-from conftest import ROOT, made_up_record
+from conftest import ROOT, SCHEMA, made_up_record
 
 SWEEP = "--variant serial,simd --size 40x30 --iterations 60 --repetitions 2"
 
@@ -59,7 +59,7 @@ def test_text_stays_text(bench):
         "a.json", [made_up_record(device=hostile, params={"center": "-0.5"})], label=hostile
     )
     (row,) = rows_of(bench("show a.json --format csv").stdout)
-    assert (row["device"], row["center"]) == ("'" + hostile, "-0.5")
+    assert (row["device"], row["center"]) == ("'" + hostile[:-1] + "?", "-0.5")
     page = bench("show a.json --format markdown").stdout
     assert not [text for text in ("<b>", "cmd|", "[a]", "\x1b") if text in page]
 
@@ -70,3 +70,18 @@ def test_every_stored_file_shows_whole(bench):
         assert json.loads(bench("show --format json", path).stdout) == stored
         assert len(rows_of(bench("show --format csv", path).stdout)) == len(stored["results"])
         assert "median" in bench("show", path).stdout or "speedup_array" in stored["results"][0]
+
+
+def test_csv_passes_no_escape_character_on(bench):
+    bench.write("a.json", [made_up_record()], label="\x1b[2J\x07")
+    assert ",?[2J?," in bench("show a.json --format csv").stdout
+
+
+def test_a_value_of_the_wrong_type_is_refused_by_its_fields_name(bench):
+    for part in ("record", "view", "context"):
+        for name, rule in SCHEMA.schema["$defs"][part]["properties"].items():
+            wrong = {name: 7 if rule.get("type") == "boolean" else True}
+            record = made_up_record(**wrong) if part == "record" else made_up_record()
+            record["view"] = record["view"] | wrong if part == "view" else record["view"]
+            bench.write("a.json", [record], **(wrong if part == "context" else {}))
+            assert f"'{name}' must be" in bench("show a.json", status=2).stderr

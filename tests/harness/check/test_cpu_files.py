@@ -59,6 +59,8 @@ def test_an_opencl_file(bench):
     if not os.environ.get("MB_NEED_OPENCL") and "opencl" not in json.dumps(devices).lower():
         pytest.skip("no OpenCL")
     assert convention_of(bench, KERNELS / "center.cl").startswith("f32")
+    bench(f"check {SMALL} --out check.json", KERNELS / "center.cl")
+    assert "missing" not in bench("merge check.json --out all.json").stderr
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 import pytest
+from conftest import ROOT
 
 FLAGS = "--size 16x8 --repetitions 1 --out sweep.json --iterations"
 SWEEP = f"run --variant serial {FLAGS}"
@@ -94,7 +95,7 @@ def test_resume_refuses_to_mix(bench, change, words):
     [
         f"{SWEEP} 1",
         "model --gpu t4 --size 8x8 --out sweep.json",
-        "merge sweep.json --out sweep.json",
+        f"merge {ROOT}/tests/data/schema-1/results.json --out sweep.json",
     ],
 )
 def test_a_file_is_not_overwritten_unasked(bench, command):
