@@ -11,7 +11,7 @@ ROOT = Path(__file__).resolve().parent.parent
 
 # From the bottom up. A file may include from its own layer and from those before it.
 LAYERS = (
-    "released/", "support/", "fractal/", "kernels/device/", "kernels/", "cpu/", "variants/",
+    "released/", "support/", "simulator/", "fractal/", "kernels/device/", "kernels/", "cpu/", "variants/",
     "harness/plan/", "harness/results/", "harness/verify/", "harness/model/", "harness/run/",
     "harness/benchmark/", "harness/check/", "harness/report/", "render/", "explorer/", "cli/",
 )  # fmt: skip
@@ -30,7 +30,7 @@ def faults(files: list[str]) -> Iterator[str]:
     )
     for file in files:
         if not file.endswith((".cpp", ".hpp", ".cu")) or file.startswith(
-            ("tests/", "examples/", "cmake/", "released/include/")
+            ("tests/", "examples/", "cmake/", "released/include/", "released/host_")
         ):
             continue
         layer, text = layer_of(file), (ROOT / file).read_text()

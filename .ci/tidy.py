@@ -23,10 +23,11 @@ UNITS = {
     "vector": r"cpu/vector/",
     "opencl": r"kernels/opencl/(?!absent)",
     "quirks": r"tests/helpers/opencl_quirks",
+    "simulator": r"simulator/(?!runtime/cudart)",
     "engines": r"(fractal|(build/)?kernels|cpu)/",
     "programs": r"",
 }
-NEEDS_CUDA = r"kernels/device/cuda/|tests/helpers/stand_in_cuda|cmake/occupancy_limits"
+NEEDS_CUDA = r"kernels/device/cuda/|tests/helpers/stand_in_cuda|cmake/occupancy_limits|.*/cudart"
 NEEDS_QT = r"(tests/)?explorer/"
 
 

@@ -99,7 +99,7 @@ std::vector<Task> runnable_tasks(const Sweep& sweep, const DeviceSource& source)
     Json record = measured_record(planned, known);
     std::string reason = why_untimed(planned, known);
     if (reason.empty() && planned.item.device == kHostDevice)
-      reason = "the host executor is never timed";
+      reason = "the virtual GPU is never timed";
     if (reason.empty()) {
       tasks.push_back({&planned, std::move(record)});
     } else {

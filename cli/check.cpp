@@ -7,6 +7,8 @@
 #include "cli/output/export.hpp"
 #include "cli/sweep/source_arguments.hpp"
 #include "cli/sweep/sweep_arguments.hpp"
+#include "harness/model/executed.hpp"
+#include "harness/run/supervisor.hpp"
 #include "support/input_error.hpp"
 
 namespace mandelbench::cli {
@@ -30,11 +32,14 @@ int check_files(const Arguments& typed, const Environment& environment) {
   const std::string out = typed.text("out");
   Arguments arguments = typed;
   arguments.flags.erase("gpu");
-  const Catalog catalog = with_users_kernel(arguments, arguments.operands, environment);
-  const gpu::GpuList& present = arguments.examiner->gpus();
+  const gpu::GpuList present = list_gpus_apart(environment.devices);
   const std::vector<GpuSpec> gpus =
-      choose_gpus(typed.text("gpu", present.gpus.empty() ? "t4" : "0"), present);
+      choose_gpus(typed.text("gpu", present.gpus.empty() ? kUsualGpu : "0"), present);
   if (gpus.size() != 1) throw InputError("gpu: check models one GPU; model --source takes several");
+  DeviceSource devices = environment.devices;
+  if (typed.has("gpu")) devices.virtual_gpu = [&] { return virtual_gpu(gpus[0]); };
+  const Catalog catalog =
+      with_users_kernel(arguments, arguments.operands, {environment.catalog, devices});
   if (typed.has("gpu") && catalog.back().uses_gpu()) arguments.flags["device"] = "host";
 
   const Sweep own =
@@ -52,7 +57,7 @@ int check_files(const Arguments& typed, const Environment& environment) {
   options.quiet = true;
   const std::atomic<bool>& interrupted = watch_for_interruption();
   const ResultFile results = check_kernel({catalog, own, gpus[0], !arguments.has("block"), options},
-                                          *arguments.examiner, environment.devices, interrupted);
+                                          *arguments.examiner, devices, interrupted);
   if (interrupted) return interrupted_status();
   if (!out.empty()) write_results(out, results, arguments.has("force"));
   if (!is_standard_output(out)) fmt::print("{}", check_text(own, results, gpus[0].name));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "harness/model/gpu_table.hpp"
 #include "support/text.hpp"
 #include "variants/axes/location.hpp"
 
@@ -79,11 +80,17 @@ std::vector<Flag> Command::all_flags(const Catalog& catalog) const {
   return all;
 }
 
+Flag virtual_gpu_flag(const std::string& help) {
+  Flag flag{"gpu", "NAME", help + " (" + kUsualGpu + ")"};
+  for (const GpuSpec& row : builtin_gpus()) flag.choices.push_back(row.name);
+  return flag;
+}
+
 std::vector<Command> all_commands() {
-  return {list_command(),   check_command(),   run_command(),       benchmark_command(),
-          verify_command(), model_command(),   reproduce_command(), tune_command(),
-          show_command(),   compare_command(), merge_command(),     report_command(),
-          render_command(), explore_command(), manual_command()};
+  return {list_command(),      check_command(),  simulate_command(), run_command(),
+          benchmark_command(), verify_command(), model_command(),    reproduce_command(),
+          tune_command(),      show_command(),   compare_command(),  merge_command(),
+          report_command(),    render_command(), explore_command(),  manual_command()};
 }
 
 }  // namespace mandelbench::cli

@@ -28,6 +28,7 @@ struct Arguments {
   std::vector<Axis> own_axes;  // those that the catalog's variants declare
   Selection defines = {};
   std::shared_ptr<Examiner> examiner = nullptr;  // set if the catalog's last variant is the user's
+  std::vector<std::string> passed_on = {};       // the words after --
 
   [[nodiscard]] bool has(const std::string& flag) const { return flags.contains(flag); }
   [[nodiscard]] std::string text(const std::string& flag, const std::string& absent = "") const {
@@ -58,6 +59,7 @@ struct Command {
   bool takes_axes;
   int (*run)(const Arguments&, const Environment&);
   std::vector<std::string> operand_choices = {};
+  bool passes_words_on = false;  // those after --, which are otherwise operands
 
   // With the axes.
   [[nodiscard]] std::vector<Flag> all_flags(const Catalog& catalog) const;
@@ -65,8 +67,12 @@ struct Command {
 
 inline constexpr std::size_t kAnyNumber = 1'000'000;
 
+// --gpu, where it names the card that the virtual GPU stands in for.
+Flag virtual_gpu_flag(const std::string& help = "The card that --device virtual stands in for");
+
 Command list_command();
 Command check_command();
+Command simulate_command();
 Command run_command();
 Command benchmark_command();
 Command verify_command();

@@ -29,6 +29,7 @@ int start_explorer(const Arguments& arguments, const Environment& environment) {
   for (const std::string& variant : selection.variants) words.push_back("variant=" + variant);
   for (const auto& [name, values] : selection.axes)
     words.push_back(name + "=" + to_text(values[0]));
+  if (arguments.has("gpu")) words.push_back("gpu=" + arguments.text("gpu"));
   become_process(words);
   throw std::runtime_error("cannot start " + program.string() + ": " + std::strerror(errno));
 }
@@ -36,7 +37,8 @@ int start_explorer(const Arguments& arguments, const Environment& environment) {
 }  // namespace
 
 Command explore_command() {
-  return {"explore", "Open a window to pan and zoom in", "", 0, 0, {}, true, start_explorer};
+  return {"explore",     "Open a window to pan and zoom in", "", 0, 0, {virtual_gpu_flag()}, true,
+          start_explorer};
 }
 
 }  // namespace mandelbench::cli

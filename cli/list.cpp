@@ -87,7 +87,7 @@ Json devices_json(const Environment& environment) {
       entry.update(to_json(others.devices[i]));
     }
   }
-  list.push_back({{"device", "host"}, {"name", "host executor"}});
+  list.push_back({{"device", "host"}, {"name", "virtual GPU"}});
   const Json build = build_info();
   if (!plain_text(build["cuda_compiler"]).empty()) {
     fmt::print(stderr, "built with {} for the architectures {}\n",

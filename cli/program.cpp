@@ -13,6 +13,7 @@
 #include "cli/output/text_table.hpp"
 #include "cli/sweep/source_arguments.hpp"
 #include "harness/benchmark/library_run.hpp"
+#include "harness/model/executed.hpp"
 #include "harness/run/context.hpp"
 #include "support/atomic_file.hpp"
 #include "support/json.hpp"
@@ -70,6 +71,11 @@ std::optional<cli::Arguments> parse(const Command& command, std::span<const std:
                                     const Catalog& catalog) {
   const std::vector<Flag> flags = command.all_flags(catalog);
   cli::Arguments arguments{.own_axes = own_axes(catalog)};
+  if (const auto dashes = std::ranges::find(words, "--");
+      command.passes_words_on && dashes != words.end()) {
+    arguments.passed_on.assign(dashes + 1, words.end());
+    words = {words.begin(), dashes};
+  }
   CLI::App app(command.summary, "mandelbench " + command.name);
   if (command.takes_axes)
     app.footer("An axis takes a list a,b,c or a range FROM:TO:STEP or FROM:TO:xFACTOR.");
@@ -124,10 +130,26 @@ std::optional<cli::Arguments> parse(const Command& command, std::span<const std:
   return arguments;
 }
 
-int dispatch(const std::vector<std::string>& words, const cli::Environment& environment) {
+// Elsewhere --gpu names the cards to model.
+DeviceSource with_virtual_gpu(DeviceSource devices, const Command& command,
+                              const cli::Arguments& arguments) {
+  std::string name = kUsualGpu;
+  if (arguments.has("gpu") &&
+      std::ranges::count(command.flags, cli::virtual_gpu_flag().help, &Flag::help) != 0) {
+    const Selection chosen = arguments.selection();
+    if (chosen.has("device") ? std::ranges::count(chosen.axes.at("device"), Value("host")) == 0
+                             : arguments.operands.empty() && !arguments.has("source"))
+      throw InputError("--gpu names the card for --device virtual; `model --gpu` predicts times");
+    one_gpu(name = arguments.text("gpu"));
+  }
+  devices.virtual_gpu = [name] { return virtual_gpu(one_gpu(name)); };
+  return devices;
+}
+
+int dispatch(const std::vector<std::string>& words, const cli::Environment& given) {
   const std::vector<Command> commands = cli::all_commands();
   const std::string first = words.empty() ? "" : lowercase(words[0]);
-  if (first == "help" && words.size() > 1) return dispatch({words[1], "--help"}, environment);
+  if (first == "help" && words.size() > 1) return dispatch({words[1], "--help"}, given);
   if (words.empty() || first == "--help" || first == "-h" || first == "help") {
     fmt::print(words.empty() ? stderr : stdout, "{}", overview(commands));
     return words.empty() ? 2 : 0;
@@ -141,7 +163,7 @@ int dispatch(const std::vector<std::string>& words, const cli::Environment& envi
   for (const Command& command : commands) names.push_back(command.name);
   const Command& command = commands[find_word("command", first, names)];
   std::optional<cli::Arguments> arguments =
-      parse(command, std::span(words).subspan(1), environment.catalog);
+      parse(command, std::span(words).subspan(1), given.catalog);
   if (!arguments) return 0;
   arguments->command_line = "mandelbench";
   for (const std::string& word : words) arguments->command_line += " " + shell_word(word);
@@ -149,9 +171,11 @@ int dispatch(const std::vector<std::string>& words, const cli::Environment& envi
   for (const std::string& table : split(arguments->text("gpu"), ',')) {
     if (table.find_first_of("./") != std::string::npos) protect_input(table);
   }
+  const DeviceSource devices = with_virtual_gpu(given.devices, command, *arguments);
+  const cli::Environment environment{given.catalog, devices};
   if (!arguments->has("source")) {
     for (const Flag& flag : cli::source_flags()) {
-      if (arguments->has(flag.name) && command.name != "check")
+      if (arguments->has(flag.name) && command.name != "check" && command.name != "simulate")
         throw InputError("--" + flag.name + " needs --source");
     }
     return command.run(*arguments, environment);

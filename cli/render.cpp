@@ -96,6 +96,7 @@ Command render_command() {
        {"quality", "N", "Of a JPEG, from 1 to 100 (90)"},
        {"save-location", "FILE", "Write the view and its coloring as JSON"},
        {"force", "", "Replace a file that render did not write"},
+       virtual_gpu_flag(),
        {"band-rows", "N", "Rows computed at a time"}},
       true,
       render_picture};

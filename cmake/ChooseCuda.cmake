@@ -111,6 +111,24 @@ function(mb_host_compiler_for nvcc)
   set(host_error "${error}" PARENT_SCOPE)
 endfunction()
 
+# For the virtual GPU alone, any nvcc with C++20 will do, such as the one that ./run gets from PyPI.
+# Sets MB_NVCC and MB_NVCC_HOST, if there is one.
+function(mb_choose_nvcc_for_ptx)
+  if(CMAKE_CROSSCOMPILING)
+    set(CMAKE_CUDA_HOST_COMPILER ${CMAKE_CXX_COMPILER})
+  endif()
+  mb_nvcc_candidates(candidates)
+  file(GLOB fetched ${PROJECT_SOURCE_DIR}/build/python/lib/*/site-packages/nvidia/cu13/bin/nvcc)
+  foreach(nvcc IN LISTS candidates fetched)
+    mb_host_compiler_for(${nvcc})
+    if(host)
+      set(MB_NVCC ${nvcc} PARENT_SCOPE)
+      set(MB_NVCC_HOST ${host} PARENT_SCOPE)
+      return()
+    endif()
+  endforeach()
+endfunction()
+
 # Sets MB_NVCC, MB_NVCC_HOST and MB_ARCHITECTURES, or else MB_WHY_NO_CUDA. May set MB_GPU_WARNING.
 function(mb_choose_cuda)
   set(wanted ${MB_GPU_ARCHITECTURES})

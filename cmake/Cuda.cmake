@@ -13,6 +13,9 @@ else()
   mb_choose_cuda()
 endif()
 if(MB_WHY_NO_CUDA)
+  if(NOT "cuda" IN_LIST MB_FAILED_PARTS)
+    mb_choose_nvcc_for_ptx()
+  endif()
   return()
 endif()
 
@@ -22,7 +25,7 @@ if(NOT CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
   set(CMAKE_CUDA_ARCHITECTURES ${MB_ARCHITECTURES})
 endif()
 
-# -O sets the host side only, which is the untimed host executor. Device code is always optimised.
+# -O sets the host side only, which only launches. Device code is always optimised.
 set(CMAKE_CUDA_FLAGS_RELEASE "-O1 -DNDEBUG")
 enable_language(CUDA)
 # CMake learns this flag only in 3.25.2.

@@ -9,6 +9,11 @@ else()
   set(cuda "left out: ${MB_WHY_NO_CUDA}")
 endif()
 
+set(virtual "runs the PTX of ${MB_NVCC}")
+if(NOT MB_NVCC)
+  set(virtual "has no kernels to run, since no nvcc works here")
+endif()
+
 list(JOIN MB_GPU_NAMES ", " gpus)
 if(gpus)
   string(APPEND gpus ", driver ${MB_DRIVER_VERSION}")
@@ -41,6 +46,7 @@ mandelbench ${PROJECT_VERSION}
   compiler   ${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}
   CUDA       ${cuda}
   GPU        ${gpus}
+  virtual    ${virtual}
   OpenCL     ${opencl}
   explorer   ${explorer}
   libraries  ${libraries}

@@ -42,10 +42,6 @@ def main() -> None:
         ("harness", "studies/*.json"),
         ("results", "published/*"),
         ("results", "schema.json"),
-        (".", "cmake/kernel_stats.py"),
-        (".", "cmake/control_flow.py"),
-        (".", "cmake/machine_code.py"),
-        (".", "cmake/users_loop.py"),
         ("plots", "mandelbench_plots/**/*.py"),
         ("plots", "mandelbench_plots/rules.json"),
     ]:

@@ -41,7 +41,7 @@ def entries(ptx: str) -> Iterator[tuple[str, list[str]]]:
 def body_name(symbol: str) -> str:
     """The kernel's body type or function, spelled as the program's own demangler spells it."""
     readable = output_of("c++filt", symbol).strip()
-    if function := re.search(r"device_side::(\w+(<.*?>)?)\(", readable):
+    if function := re.match(r"(?:void )?mandelbench::gpu::(\w+(<.*?>)?)\(", readable):
         return function[1]
     return readable[readable.rindex(">(") + 2 : -1]
 

@@ -143,9 +143,9 @@ void MainWindow::receive(Frame frame) {
   if (!frame.error.empty()) return notice_->setText(QString::fromStdString(frame.error));
   const std::string method = item_.variant->name + (item_.job.shortcuts.bla ? " with bla" : "");
   std::string speed = method + "   rendering...";
-  // The host executor stands in for a GPU, so its speed would mislead.
+  // The virtual GPU's speed would mislead.
   if (frame.finished && item_.device == kHostDevice) {
-    speed = method + " on the host executor, not timed";
+    speed = method + " on the virtual GPU, not timed";
   } else if (frame.finished) {
     speed = fmt::format("{}   {:.0f} ms   {}", method, frame.seconds * 1e3,
                         frame.iterated ? fmt::format("{:.3g} G iterations/s",

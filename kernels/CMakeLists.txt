@@ -1,12 +1,13 @@
 set(runtime_files device/cuda/cuda_device.cpp device/cuda/cuda_timer.cpp device/cuda/nvml.cpp)
 mb_library(kernels UNTIMED EXCEPT ${runtime_files} opencl/
-           LINK mandelbench_support mandelbench_fractal TBB::tbb ${CMAKE_DL_LIBS})
+           LINK mandelbench_simulator mandelbench_fractal TBB::tbb ${CMAKE_DL_LIBS})
 configure_file(device/cuda_build.hpp.in generated/cuda_build.hpp @ONLY)
 target_include_directories(mandelbench_kernels PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 
-foreach(header call cuda_on_host)
-  file(READ source/${header}.h ${header}_header)
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS source/${header}.h)
+foreach(file source/call.h ../simulator/runtime/driver.hpp ../simulator/runtime/cudart.cpp)
+  cmake_path(GET file STEM name)
+  file(READ ${file} ${name}_text)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
 endforeach()
 configure_file(source/headers.hpp.in generated/source_headers.hpp @ONLY)
 
@@ -42,14 +43,20 @@ foreach(patterns "ladder;ladder/*.cuh" "other;*.cuh;service/*.cuh")
   configure_file(unit.cu.in ${unit}_kernels.cu @ONLY)
   list(APPEND kernel_files ${CMAKE_CURRENT_BINARY_DIR}/${unit}_kernels.cu)
 endforeach()
-target_sources(mandelbench_kernels PRIVATE ${kernel_files})
-# A test links its own, sanitized copies of these in front of the library's.
-set_source_files_properties(${kernel_files} device/host_executor.cpp device/host_block.cpp
+# Only a program that needs one of these gets it from the archive.
+set(released_files ../released/host_executor.cpp ../released/host_block.cpp)
+target_sources(mandelbench_kernels PRIVATE ${released_files})
+set_source_files_properties(${kernel_files} ${released_files} device/virtual/registration.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set(MB_KERNEL_FILES ${kernel_files} PARENT_SCOPE)
 
+# The virtual GPU reads the PTX that is in the program.
+target_link_options(mandelbench_kernels INTERFACE $<HOST_LINK:LINKER:--wrap=__cudaRegisterFatBinary>
+                    $<HOST_LINK:LINKER:--wrap=__cudaRegisterFunction>)
+target_compile_options(mandelbench_kernels PUBLIC $<$<COMPILE_LANGUAGE:CUDA>:-Xfatbin=-compress=false>)
+
 if(MB_WITH_CUDA)
-  target_sources(mandelbench_kernels PRIVATE ${runtime_files})
+  target_sources(mandelbench_kernels PRIVATE ${runtime_files} ${kernel_files})
   target_compile_definitions(mandelbench_kernels PRIVATE MB_WITH_CUDA)
   # The static runtime loads the driver when first called, so the program starts without one.
   target_link_libraries(mandelbench_kernels PRIVATE CUDA::cudart_static)
@@ -64,6 +71,29 @@ if(MB_WITH_CUDA)
     mandelbench_kernels
     PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:-lineinfo;-Xptxas=-v;--keep;--keep-dir=${ptx_folder}>"
             "$<$<AND:$<COMPILE_LANGUAGE:CUDA>,$<BOOL:${MANDELBENCH_WERROR}>>:-Werror=all-warnings>")
+  # PTX for the oldest architecture serves every virtual card.
+  string(REGEX MATCHALL "[0-9]+" numbers "${CMAKE_CUDA_ARCHITECTURES}")
+  list(SORT numbers COMPARE NATURAL)
+  list(POP_FRONT numbers oldest)
+  if(oldest AND NOT oldest IN_LIST CMAKE_CUDA_ARCHITECTURES)
+    target_compile_options(mandelbench_kernels
+                           PRIVATE $<$<COMPILE_LANGUAGE:CUDA>:--generate-code=arch=compute_${oldest},code=compute_${oldest}>)
+  endif()
+elseif(MB_NVCC)
+  # PTX alone, with no runtime.
+  set(folders $<TARGET_PROPERTY:mandelbench_kernels,INCLUDE_DIRECTORIES>)
+  foreach(file IN LISTS kernel_files)
+    add_custom_command(
+      OUTPUT ${file}.o
+      COMMAND ${MB_NVCC} -ccbin ${MB_NVCC_HOST} -std=c++20 -O1 -fmad=false -lineinfo -arch=compute_75
+              -code=compute_75 -Xfatbin=-compress=false -Xcompiler=-fPIC,-ffp-contract=off
+              "-I$<JOIN:$<FILTER:${folders},EXCLUDE,^/usr/include$>,;-I>" -MD -MF ${file}.d -c ${file} -o ${file}.o
+      DEPENDS ${file}
+      DEPFILE ${file}.d
+      COMMAND_EXPAND_LISTS VERBATIM)
+    target_sources(mandelbench_kernels PRIVATE ${file}.o)
+  endforeach()
 else()
+  target_sources(mandelbench_kernels PRIVATE ${kernel_files})
   set_source_files_properties(${kernel_files} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS "-O1;-DMB_UNTIMED;-Wno-unknown-pragmas")
 endif()

@@ -14,7 +14,6 @@ __global__ void __launch_bounds__(1024)
   if constexpr (kPass == ArrayPass::store) arrays.store(i, paint, image);
 }
 
-#ifdef MB_HOST_SIDE
 template <class T, Arithmetic kArithmetic>
 void launch_passes(const auto& store, const Band& band) {
   const auto arrays = ArrayPasses<T, kArithmetic>::in(band.scratch, band.pixel_count());
@@ -22,18 +21,18 @@ void launch_passes(const auto& store, const Band& band) {
                        paint = band.job.fitted_paint()](const auto& pass) {
     pass.launch(band, band.grid_map().shape(), arrays, scene, paint, band.pixels);
   };
-  launch(MB_FUNCTION(Sync::none, array_pass<T, kArithmetic, ArrayPass::start>));
+  launch(Global<array_pass<T, kArithmetic, ArrayPass::start>>());
   for (std::uint32_t n = 0; n < band.job.view.iterations && !band.job.stopped(); ++n) {
-    launch(MB_FUNCTION(Sync::none, array_pass<T, kArithmetic, ArrayPass::tally>));
-    launch(MB_FUNCTION(Sync::none, array_pass<T, kArithmetic, ArrayPass::step>));
-    launch(MB_FUNCTION(Sync::none, array_pass<T, kArithmetic, ArrayPass::test>));
+    launch(Global<array_pass<T, kArithmetic, ArrayPass::tally>>());
+    launch(Global<array_pass<T, kArithmetic, ArrayPass::step>>());
+    launch(Global<array_pass<T, kArithmetic, ArrayPass::test>>());
   }
   launch(store);
 }
 
 KernelSpec array_spec() {
   const auto instance = []<class T, Arithmetic kArithmetic>() {
-    const auto function = MB_FUNCTION(Sync::none, array_pass<T, kArithmetic, ArrayPass::store>);
+    const auto function = Global<array_pass<T, kArithmetic, ArrayPass::store>>();
     return launched_by(function, [](const auto& store, const Band& band) {
       launch_passes<T, kArithmetic>(store, band);
     });
@@ -44,4 +43,3 @@ KernelSpec array_spec() {
           .scratch_bytes_per_pixel = ArrayPasses<double, Arithmetic::fused>::kBytesPerPixel,
           .instances = compiled_for<Precisions, Arithmetics>(instance)};
 }
-#endif

@@ -16,14 +16,13 @@ __global__ void __launch_bounds__(1024)
     store_escape(paint, image, i, plain_escape<Step>(scene, points[i]));
 }
 
-#ifdef MB_HOST_SIDE
 KernelSpec complex_spec() {
   const auto instance = []<class T, Arithmetic kArithmetic>() {
-    const auto function = MB_FUNCTION(Sync::none, complex_escape<T, Quadratic<kArithmetic>>);
+    const auto function = Global<complex_escape<T, Quadratic<kArithmetic>>>();
     return launched_by(function, [](const auto& kernel, const Band& band) {
       const LaunchShape shape = band.grid_map().shape();
       auto* points = static_cast<Complex<T>*>(band.scratch);
-      MB_FUNCTION(Sync::none, complex_points<T>).launch(band, shape, band.scene<T>(), points);
+      Global<complex_points<T>>().launch(band, shape, band.scene<T>(), points);
       kernel.launch(band, shape, band.scene<T>(), points, band.job.fitted_paint(), band.pixels);
     });
   };
@@ -34,4 +33,3 @@ KernelSpec complex_spec() {
           .plan = plan_on_grid,
           .instances = compiled_for<Precisions, Arithmetics>(instance)};
 }
-#endif

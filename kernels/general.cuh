@@ -15,11 +15,10 @@ __global__ void __launch_bounds__(1024)
   }
 }
 
-#ifdef MB_HOST_SIDE
 KernelSpec general_spec() {
   const auto instance = []<class T, Arithmetic kArithmetic, bool kDefers>() {
     constexpr int kTests = kDefers ? kDeferredLoop : 0;
-    return on_grid(MB_FUNCTION(Sync::none, general<T, Quadratic<kArithmetic>, kTests>));
+    return on_grid(Global<general<T, Quadratic<kArithmetic>, kTests>>());
   };
   return {
       .summary = "Any launch shape, layout and shortcut, by run-time branches",
@@ -29,4 +28,3 @@ KernelSpec general_spec() {
       .plan = plan_on_grid,
       .instances = compiled_for<Precisions, Arithmetics, OffAndOn<Trait::check_every>>(instance)};
 }
-#endif

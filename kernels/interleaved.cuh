@@ -40,11 +40,11 @@ __global__ void __launch_bounds__(512)
   }
 }
 
-#ifdef MB_HOST_SIDE
 KernelSpec interleaved_spec() {
   const auto instance = []<class T, Arithmetic kArithmetic, int kPixels, bool kCycles>() {
-    const auto function = MB_FUNCTION(Sync::warp, interleaved < T, Quadratic<kArithmetic>, kPixels,
-                                      kCycles ? kCyclesLoop : 0 >);
+    const auto function =
+        Global<interleaved<T, Quadratic<kArithmetic>, kPixels, kCycles ? kCyclesLoop : 0>>(
+            Sync::warp);
     return launched_by(function, [](const auto& kernel, const Band& band) {
       kernel.launch(band, tile_shape(kernel.kernel, band), band.scene<T>(), band.canvas(),
                     band.settings.check_every, band.counter());
@@ -64,4 +64,3 @@ KernelSpec interleaved_spec() {
           .instances = compiled_for<Precisions, Arithmetics, Among<Trait::interleave, 1, 2, 4>,
                                     OffAndOn<Trait::cycles>>(instance)};
 }
-#endif

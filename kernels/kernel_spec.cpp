@@ -9,10 +9,8 @@
 namespace mandelbench::gpu {
 
 // The build writes these two from the kernels' files.
-namespace host_side {
 void add_ladder_kernels(std::vector<KernelSpec>& kernels);
 void add_other_kernels(std::vector<KernelSpec>& kernels);
-}  // namespace host_side
 
 namespace {
 
@@ -126,8 +124,8 @@ std::vector<std::pair<std::string, std::string>> KernelSpec::axes() const {
 const std::vector<KernelSpec>& all_kernels() {
   static const std::vector<KernelSpec> kernels = [] {
     std::vector<KernelSpec> all;
-    host_side::add_ladder_kernels(all);
-    host_side::add_other_kernels(all);
+    add_ladder_kernels(all);
+    add_other_kernels(all);
     for (KernelSpec& kernel : all) std::ranges::replace(kernel.name, '_', '-');
     return all;
   }();

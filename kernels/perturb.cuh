@@ -3,13 +3,7 @@
 // it loses on shallow views, where a step takes 6 to 16 operations and a load.
 
 // Either answer gives the same bits, so the vote only keeps a warp from running both loops.
-__device__ inline bool in_all_running_lanes(bool vote) {
-#if defined(__CUDA_ARCH__) && !defined(MB_HOST_SIDE)
-  return __all_sync(__activemask(), vote);
-#else
-  return vote;
-#endif
-}
+__device__ inline bool in_all_running_lanes(bool vote) { return __all_sync(__activemask(), vote); }
 
 // While d is small, whole segments go without a test.
 template <bool kJumps, class Orbit, class T>
@@ -60,23 +54,21 @@ __global__ void __launch_bounds__(512, 1)
   }
 }
 
-#ifdef MB_HOST_SIDE
 KernelSpec perturb_spec() {
   const auto instance = []<class T>() {
     using Orbit = std::conditional_t<std::is_same_v<T, float>, NarrowOrbit, DeepOrbit>;
     // The reference orbit decides on jumps and exponents, and no axis does.
-    return launched_by(
-        MB_FUNCTION(Sync::none, perturb<false, Orbit>), [](const auto& plainest, const Band& band) {
-          const auto launch = [&](const auto& kernel) {
-            kernel.launch(band, band.grid_map().shape(), band.deep.band(band.rows), band.grid_map(),
-                          band.job.fitted_paint(), band.pixels);
-          };
-          if (!band.deep.is_scaled())
-            return band.deep.has_jumps() ? launch(MB_FUNCTION(Sync::none, perturb<true, DeepOrbit>))
-                                         : launch(plainest);
-          band.deep.has_jumps() ? launch(MB_FUNCTION(Sync::none, perturb<true, ScaledOrbit>))
-                                : launch(MB_FUNCTION(Sync::none, perturb<false, ScaledOrbit>));
-        });
+    return launched_by(Global<perturb<false, Orbit>>(), [](const auto& plainest, const Band& band) {
+      const auto launch = [&](const auto& kernel) {
+        kernel.launch(band, band.grid_map().shape(), band.deep.band(band.rows), band.grid_map(),
+                      band.job.fitted_paint(), band.pixels);
+      };
+      if (!band.deep.is_scaled())
+        return band.deep.has_jumps() ? launch(Global<perturb<true, DeepOrbit>>())
+                                     : launch(plainest);
+      band.deep.has_jumps() ? launch(Global<perturb<true, ScaledOrbit>>())
+                            : launch(Global<perturb<false, ScaledOrbit>>());
+    });
   };
   return {.summary = "Deep zoom: offsets from a reference orbit",
           .variant = "cuda-perturb",
@@ -86,4 +78,3 @@ KernelSpec perturb_spec() {
           .plan = plan_with_loop<0>,
           .instances = compiled_for<Floats>(instance)};
 }
-#endif

@@ -5,7 +5,7 @@
 #include "fractal/array_passes.hpp"
 #include "fractal/deep/scaled_orbit.hpp"
 #include "fractal/pixel.hpp"
-#include "kernels/device/cuda_function.hpp"
+#include "kernels/device/global_function.hpp"
 #include "kernels/device/stream_hold.hpp"
 #include "kernels/kernel_spec.hpp"
 #include "kernels/ladder/simulation.hpp"
@@ -16,6 +16,12 @@
 #endif
 
 namespace mandelbench::gpu {
+
+__device__ inline Thread this_thread() {
+  return {{threadIdx.x, threadIdx.y},
+          {blockIdx.x, blockIdx.y},
+          {{gridDim.x, gridDim.y}, {blockDim.x, blockDim.y}}};
+}
 
 template <Trait kTrait, auto... kValues>
 struct Among {};
@@ -62,16 +68,16 @@ std::vector<Instance> compiled_for(Make /*make*/) {
 }
 
 // `launch` is called with the function and a band.
-template <auto kHostCopy, class Launch>
-Instance launched_by(const Function<kHostCopy>& function, Launch /*launch*/) {
+template <auto kFunction, class Launch>
+Instance launched_by(const Global<kFunction>& function, Launch /*launch*/) {
   return {function.kernel, [](const Kernel& kernel, const Band& band) {
-            Launch()(Function<kHostCopy>(kernel), band);
+            Launch()(Global<kFunction>(kernel), band);
           }};
 }
 
 // For a function of the scene, each count's color and the picture, on a grid that covers it.
-template <class T, class Color, void (*kHostCopy)(Scene<T>, const Color*, Color*)>
-Instance on_grid(const Function<kHostCopy>& function) {
+template <class T, class Color, void (*kFunction)(Scene<T>, const Color*, Color*)>
+Instance on_grid(const Global<kFunction>& function) {
   return launched_by(function, [](const auto& kernel, const Band& band) {
     kernel.launch(band, band.grid_map().shape(), band.scene<T>(),
                   static_cast<const Color*>(band.colors), static_cast<Color*>(band.pixels));
@@ -79,8 +85,8 @@ Instance on_grid(const Function<kHostCopy>& function) {
 }
 
 // The same for one that computes its colors, and follows any GridMap.
-template <class T, void (*kHostCopy)(Scene<T>, GridMap, Paint, void*)>
-Instance on_grid(const Function<kHostCopy>& function) {
+template <class T, void (*kFunction)(Scene<T>, GridMap, Paint, void*)>
+Instance on_grid(const Global<kFunction>& function) {
   return launched_by(function, [](const auto& kernel, const Band& band) {
     kernel.launch(band, band.grid_map().shape(), band.scene<T>(), band.grid_map(),
                   band.job.fitted_paint(), band.pixels);

@@ -17,11 +17,10 @@ __global__ void shading(Scene<T> scene, GridMap map, Paint paint, void* image) {
   }
 }
 
-#ifdef MB_HOST_SIDE
 KernelSpec shading_spec() {
   const auto instance = []<class T, Arithmetic kArithmetic, bool kHigher>() {
     using Step = std::conditional_t<kHigher, Power<kArithmetic>, Quadratic<kArithmetic>>;
-    return on_grid(MB_FUNCTION(Sync::none, shading<T, Step>));
+    return on_grid(Global<shading<T, Step>>());
   };
   return {.summary = "The layered coloring, and higher powers",
           .at_run_time = {Trait::indexing, Trait::unroll, Trait::unroll_order, Trait::bulbs,
@@ -36,4 +35,3 @@ KernelSpec shading_spec() {
               },
           .instances = compiled_for<Floats, Arithmetics, OffAndOn<Trait::power>>(instance)};
 }
-#endif

@@ -8,7 +8,7 @@ from pathlib import Path
 RELEASED = Path(__file__).resolve().parent
 PUBLIC = (
     "cli/program.hpp", "variants/axes/own_axis.hpp", "fractal/escape.hpp", "fractal/layout.hpp",
-    "cpu/hardware_fma.hpp", "kernels/device/both_sides.hpp",
+    "cpu/hardware_fma.hpp", "kernels/device/global_function.hpp",
 )  # fmt: skip
 
 

@@ -136,7 +136,7 @@ Case picture_case(const Catalog& catalog, Selection selection, Devices& devices,
     if (reason.empty()) return item;
     // What the machine lacks is no fault of the input.
     if (item.variant->uses_gpu() && asks_for_gpu(selection) && unsupported_reason(item).empty()) {
-      throw std::runtime_error(reason + "; --device host runs the kernel on the CPU");
+      throw std::runtime_error(reason + "; --device virtual runs the kernel on the CPU");
     }
   }
   throw InputError(reason);

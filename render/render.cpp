@@ -79,7 +79,7 @@ class Pipeline {
                                        [this](Band* band) { return encode(band); }) &
         tbb::make_filter<Band*, void>(tbb::filter_mode::serial_in_order,
                                       [this](Band* band) { write(*band); });
-    // The host executor spreads over the machine by itself.
+    // The virtual GPU spreads over the machine by itself.
     const int threads = prepared_.item.variant->uses_gpu() ? cpu::usable_threads() : workers_;
     // A second thread encodes while one computes.
     cpu::Team(std::max(threads, 2)).execute([&] { tbb::parallel_pipeline(bands_.size(), stages); });

@@ -44,20 +44,9 @@ if(TARGET mandelbench_explorer)
   endforeach()
 endif()
 
-# The program with some faulty variants and a stand-in GPU added. Its second form has the kernels
-# and the host executor under ASan and UBSan, in any build.
-set(kernels ${PROJECT_SOURCE_DIR}/kernels/device)
+# The program with some faulty variants and a stand-in GPU added.
 mb_test_program(faulty helpers/faulty.cpp)
-set(sanitized_sources "")
-foreach(file IN LISTS MB_KERNEL_FILES ITEMS ${kernels}/host_block.cpp ${kernels}/host_executor.cpp)
-  string(APPEND sanitized_sources "#include \"${file}\"\n")
-endforeach()
-file(CONFIGURE OUTPUT sanitized_kernels.cpp CONTENT "${sanitized_sources}")
-add_executable(faulty-sanitized helpers/faulty.cpp ${CMAKE_CURRENT_BINARY_DIR}/sanitized_kernels.cpp)
-target_compile_options(faulty-sanitized PRIVATE ${MB_SANITIZERS} -O0 -DMB_UNTIMED -Wno-unknown-pragmas)
-target_link_options(faulty-sanitized PRIVATE ${MB_SANITIZERS})
 target_link_libraries(faulty PRIVATE mandelbench_cli)
-target_link_libraries(faulty-sanitized PRIVATE mandelbench_cli)
 
 if(TARGET mandelbench_opencl AND NOT MANDELBENCH_SANITIZE)
   add_library(opencl-quirks MODULE helpers/opencl_quirks.cpp)

@@ -75,11 +75,6 @@ def faulty(tmp_path):
 
 
 @pytest.fixture
-def sanitized(tmp_path):
-    return Program("faulty-sanitized", tmp_path)
-
-
-@pytest.fixture
 def has_gpu(bench):
     return any(device["device"] == 0 for device in json.loads(bench("list devices --json").stdout))
 

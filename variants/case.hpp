@@ -21,7 +21,7 @@ std::string canonical_text(const Value& value);
 // A length in the view's unit as flags and files have it: text if it is too small for a double.
 Value span_value(const View& view, double length);
 
-inline constexpr int kHostDevice = -1;
+inline constexpr int kHostDevice = -1;  // the virtual GPU, which runs on the host
 
 struct Case {
   const Variant* variant = nullptr;

@@ -6,6 +6,7 @@
 #include <fstream>
 
 #include "kernels/device/program.hpp"
+#include "kernels/device/virtual/virtual_device.hpp"
 #include "support/text.hpp"
 #include "variants/case.hpp"
 
@@ -67,7 +68,11 @@ void Devices::give_up(int device, const std::string& reason) {
 std::shared_ptr<gpu::Device> Devices::open(int device) {
   const std::scoped_lock lock(mutex_);
   std::shared_ptr<gpu::Device>& opened = opened_[device];
-  if (!opened) opened = device == kHostDevice ? gpu::open_host_executor() : source_.open(device);
+  if (opened || device != kHostDevice) return opened ? opened : opened = source_.open(device);
+  const auto card = source_.virtual_gpu ? source_.virtual_gpu() : std::make_shared<sim::Gpu>();
+  // A case may ask for billions of iterations, and has its own time limit.
+  card->max_instructions = std::uint64_t{1} << 38;
+  opened = std::make_shared<gpu::VirtualDevice>(card);
   return opened;
 }
 

@@ -1,4 +1,4 @@
-// The GPUs and the host executor, each opened when first needed.
+// The GPUs and the virtual GPU, each opened when first needed.
 #pragma once
 
 #include <functional>
@@ -9,6 +9,10 @@
 
 namespace mandelbench {
 
+namespace sim {
+class Gpu;
+}
+
 // Replaceable, so that tests can inject faults.
 struct DeviceSource {
   std::function<gpu::GpuList()> list = gpu::list_gpus;
@@ -16,6 +20,8 @@ struct DeviceSource {
   // How any other back end's devices are listed.
   std::function<gpu::AcceleratorList(const gpu::Backend&)> list_others =
       [](const gpu::Backend& backend) { return backend.list(); };
+  // The card of `--device virtual`. Without it, that is a small one of no name.
+  std::function<std::shared_ptr<sim::Gpu>()> virtual_gpu = nullptr;
 };
 
 class Devices {

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "kernels/device/virtual/virtual_device.hpp"
 #include "kernels/opencl/opencl.hpp"
 #include "kernels/source/call_guess.hpp"
 #include "kernels/source/source_text.hpp"
@@ -66,11 +67,6 @@ std::unique_ptr<Runner> users_runner(const RunnerRequest& request) {
   return gpu_runner(request, {caller, &caller->device()}, program);
 }
 
-// The model takes this kernel's loop from the case's findings.
-gpu::WarpPlan users_plan(const Job& job, const gpu::Settings& settings) {
-  return gpu::grid_plan({&typeid(UsersKernel), nullptr, nullptr, false}, job, settings, 0);
-}
-
 }  // namespace
 
 bool UsersKernel::takes(const char* names) const {
@@ -117,8 +113,7 @@ Variant users_variant(const UsersKernel& kernel) {
   if (language <= Language::cpp &&
       source::own_text(kernel.source).find("pragma omp") != std::string::npos)
     variant.axes.emplace_back("threads");
-  if (language == Language::cuda)
-    variant = on_gpu(variant, {.launch = nullptr, .plan = users_plan});
+  if (language == Language::cuda) variant = on_gpu(variant, {.launch = nullptr});
   if (language == Language::opencl) variant = on_backend(variant, opencl::backend(), {});
   variant.prepare = users_runner;
   return variant;
@@ -145,9 +140,10 @@ gpu::Settings launch_settings(const Case& item) {
 std::shared_ptr<source::Caller> caller_for(const Case& item, Devices& devices) {
   const Variant& variant = *item.variant;
   auto caller = std::make_shared<source::Caller>(
-      source_of(item), variant.other_backend
-                           ? devices.open(*variant.other_backend, item.device)
-                           : devices.open(variant.uses_gpu() ? item.device : kHostDevice));
+      source_of(item), variant.other_backend ? devices.open(*variant.other_backend, item.device)
+                       : variant.uses_gpu()  ? devices.open(item.device)
+                                             : std::make_shared<gpu::VirtualDevice>(
+                                                  std::make_shared<sim::Gpu>(), true));
   caller->set_picture(view_for_call(item, item.job.view), launch_settings(item), item.cpu.threads);
   return caller;
 }

@@ -66,7 +66,8 @@ Case on_gpu_with(Case item, int f32_per_f64) {
 Case on_its_gpu(const Case& item, Devices& devices) {
   if (!item.variant->uses_gpu()) return item;
   return on_gpu_with(
-      item, item.device == kHostDevice ? 1 : gpu::f32_per_f64(devices.gpus().gpus.at(item.device)));
+      item, gpu::f32_per_f64(item.device == kHostDevice ? devices.open(kHostDevice)->info()
+                                                        : devices.gpus().gpus.at(item.device)));
 }
 
 const gpu::Accelerator* accelerator_of(const Case& item, Devices& devices) {
@@ -95,7 +96,7 @@ std::string unpromised(const gpu::Accelerator& device, const Case& item) {
 }
 
 static std::string why_not_on(const gpu::Backend& backend, const Case& item, Devices& devices) {
-  if (item.device == kHostDevice) return "the host executor runs only CUDA kernels";
+  if (item.device == kHostDevice) return "the virtual GPU runs only CUDA kernels";
   if (const gpu::Accelerator* device = accelerator_of(item, devices)) return lacking(*device, item);
   const gpu::AcceleratorList& list = devices.accelerators(backend);
   if (list.devices.empty()) return list.why_none;
@@ -123,7 +124,7 @@ std::string device_name(const Case& item, Devices& devices) {
     return device != nullptr ? device->name : "none";
   }
   if (!item.variant->uses_gpu()) return cpu_name();
-  if (item.device == kHostDevice) return "host executor";
+  if (item.device == kHostDevice) return devices.open(kHostDevice)->info().name;
   return item.device < std::ssize(devices.gpus().gpus) ? devices.gpus().gpus[item.device].name
                                                        : "none";
 }

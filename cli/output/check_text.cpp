@@ -84,7 +84,7 @@ std::string verdicts_text(const Sweep& own, const std::vector<Json>& records) {
             (item.variant->users_kernel->guessed ? " (a guess; --call corrects it)" : ""));
     details += paragraph("  compiler    ",
                          plain_text(record["source_compiler"]) +
-                             (item.device == kHostDevice ? ", and run on the host executor" : ""));
+                             (item.device == kHostDevice ? ", and run on the virtual GPU" : ""));
     const std::string map = item.findings->facts.value("map", "");
     if (right) details += proof_text(item);
     if (!map.empty()) details += "\nX is wrong, and o is the set. Row 0 is first.\n" + map;

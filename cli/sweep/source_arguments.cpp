@@ -93,6 +93,16 @@ std::string best_guess(UsersKernel kernel, const std::vector<std::string>& calls
 
 }  // namespace
 
+source::Source program_from(const Arguments& arguments) {
+  source::Source source = source::source_from(arguments.operands, lines_of(arguments, "include"));
+  if (source.language == source::Language::opencl)
+    throw InputError("the virtual GPU runs CUDA; `check` takes OpenCL");
+  source.language = source::Language::cuda;
+  for (const auto& [name, values] : defines_in(arguments))
+    source.defines[name] = joined(values, ",");
+  return source;
+}
+
 std::vector<Flag> source_flags() {
   const char* group = "Your kernel";
   return {{"call", "TEXT",

@@ -3,6 +3,7 @@
 
 #include "cli/command.hpp"
 #include "harness/plan/sweep.hpp"
+#include "kernels/source/source.hpp"
 
 namespace mandelbench::cli {
 
@@ -17,5 +18,8 @@ Catalog with_users_kernel(Arguments& arguments, const std::vector<std::string>& 
 // Examines the sweep's cases of that variant. With no GPU, they go to the host executor unless they
 // are to be modelled.
 void examine_users_cases(Sweep& sweep, const Arguments& arguments, bool modelled);
+
+// The operands as a whole CUDA program, with one value for each macro.
+source::Source program_from(const Arguments& arguments);
 
 }  // namespace mandelbench::cli

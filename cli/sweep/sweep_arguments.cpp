@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "cli/sweep/source_arguments.hpp"
+#include "support/digest.hpp"
 #include "support/input_error.hpp"
 #include "support/text.hpp"
 
@@ -40,6 +41,9 @@ Sweep sweep_from(const Arguments& arguments, const Catalog& catalog, const Study
     for (Selection& selection : each.sweeps) add_users(selection.variants);
   }
   Sweep sweep = plan_sweep(catalog, studies, flags, method, default_variants);
+  // So that a sweep is not resumed on another virtual card.
+  if (arguments.has("gpu") && arguments.has("device"))
+    sweep.id = digest(sweep.id + arguments.text("gpu"));
   std::set<const Variant*> variants;
   for (const PlannedCase& planned : sweep.cases) variants.insert(planned.item.variant);
   for (const Variant* variant : variants) {
@@ -86,6 +90,7 @@ void print_cases(const Sweep& sweep) {
 
 std::vector<Flag> checking_flags() {
   return {{"dry-run", "", "List the cases and stop"},
+          virtual_gpu_flag(),
           {"timeout", "SECONDS", "Give up on a case after this long (3600)"},
           {"accuracy", "", "Also compare direct variants' counts with MPFR's"},
           {"check-pixels", "N", "The size of the sample that is compared with MPFR (400)"}};

@@ -3,10 +3,9 @@ project(own_variant LANGUAGES CXX)
 
 find_package(mandelbench REQUIRED)
 add_executable(own-bench main.cpp reversed.cu)
-target_include_directories(own-bench PRIVATE .)
 target_link_libraries(own-bench PRIVATE mandelbench::cli)
 
-# Without CUDA, the kernel still runs on the host executor.
+# Without CUDA, the kernel is listed, and its cases are skipped.
 if(TARGET CUDA::cudart_static)
   enable_language(CUDA)
   set_target_properties(own-bench PROPERTIES CUDA_ARCHITECTURES "${mandelbench_CUDA_ARCHITECTURES}")

@@ -2,6 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <numeric>
+
+#include "cpu/scalar.hpp"
+#include "harness/model/executed.hpp"
 #include "harness/results/record.hpp"
 #include "harness/verify/convention.hpp"
 #include "kernels/source/source_text.hpp"
@@ -50,19 +54,13 @@ class Advice {
   std::vector<Json> list_;
 };
 
-Case with_facts(Case item, const std::function<void(Json&)>& change) {
-  Json facts = item.findings->facts;
-  change(facts);
-  item.findings = std::make_shared<Findings>(Findings{facts});
-  return item;
-}
-
-Case with_loop(const Case& item, const std::map<std::string, double>& changes) {
-  return with_facts(item, [&](Json& facts) {
-    Json& loop = facts["loop"]["loops"]["0"];
-    for (const auto& [name, more] : changes)
-      loop[name] = std::max(loop[name].get<double>() + more, 0.0);
-  });
+// About as many as the kernel takes.
+double steps_taken(const Case& item) {
+  Job job = item.job;
+  job.shortcuts = {.bulbs = item.findings->facts.value("skips_inside", false)};
+  const std::vector<std::uint32_t> steps =
+      job.shortcuts.bulbs ? cpu::steps_taken(job, 1) : exact_counts(job);
+  return std::accumulate(steps.begin(), steps.end(), 1.0);
 }
 
 // The ladder's own case for a rung, on this picture and in this precision.
@@ -93,99 +91,92 @@ std::string root_in_a_test(const Case& item) {
 
 }  // namespace
 
-std::optional<Case> with_modelled_block(Case item, std::uint32_t width, std::uint32_t height) {
-  const Json mapping = item.findings->facts.value("mapping", Json());
-  const gpu::Dim block = gpu::GridMap{1, 1, item.gpu}.shape().block;
-  if (!item.params.contains("block") || mapping.is_null() || mapping["block"] != block.size() ||
-      mapping["block_width"] != block.x)
-    return std::nullopt;
-  item.params["block"] = item.gpu.block = width * height;
-  if (item.params.contains("block-width"))
-    item.params["block-width"] = item.gpu.block_width = width;
-  return with_facts(item, [&](Json& facts) {
-    facts["mapping"].update({{"block", width * height}, {"block_width", width}});
-  });
-}
-
-Json cuda_advice(const Case& users, const Catalog& catalog, const GpuSpec& gpu, Model& model) {
-  const Json& facts = users.findings->facts;
-  if (facts.value("loop", Json()).is_null()) return Json::array();
-  const bool mapped = !facts["mapping"].is_null();
-  const auto in_blocks = [&](gpu::Indexing indexing, int width, int threads) {
-    return with_facts(users, [&](Json& own) {
-      own["why_not_modelled"] = "";
-      own["mapping"] = {{"indexing", indexing},
-                        {"block", threads},
-                        {"block_width", width},
-                        {"unroll", 1},
-                        {"unroll_order", 0}};
-    });
+Json cuda_advice(const Case& item, const Catalog& catalog, const GpuSpec& gpu, Model& model) {
+  ExecutedCase executed;
+  try {
+    executed = execute(item, gpu);
+  } catch (const std::runtime_error&) {
+    return Json::array();  // its record says why
+  }
+  const auto& [launch, loop] = std::tie(executed.longest, executed.loop);
+  const auto predict = [&](const char* rung) {
+    return model.predict({.item = rung_case(item, catalog, rung)}, {gpu})[0];
   };
-  // The gains within the loop hardly depend on the mapping.
-  const Case item = mapped ? users : in_blocks(gpu::Indexing::planar, 8, 128);
-  const auto predict = [&](const Case& own) { return model.predict({.item = own}, {gpu})[0]; };
-  const auto gain = [&](const Case& before, const Case& after) {
+  const auto gain = [&](const char* before, const char* after) {
     return predict(before).value("median_s", 1.0) / predict(after).value("median_s", 1.0);
   };
-  const auto rung_gain = [&](const char* name) {
-    return gain(rung_case(item, catalog, "aligned stores"), rung_case(item, catalog, name));
+  // The time if each step had these instructions.
+  const double steps = steps_taken(item);
+  const Instructions step = loop.all * (1 / steps), total = launch.total();
+  const auto seconds_with = [&](const Instructions& other) {
+    return time_of(launch.with_total(total + (other + step * -1) *
+                                                 (steps / gpu::kWarpSize / loop.efficiency *
+                                                  total.all / executed.instructions)),
+                   gpu)
+        .seconds;
   };
-  const Json& loop = facts["loop"]["loops"]["0"];
-  const auto in_loop = [&](const char* name) { return loop[name].get<double>(); };
 
   Advice advice;
-  Case narrow = item;
-  if (item.job.precision == Precision::f32 && in_loop("f64") > 0 && in_loop("f32") > 0) {
-    narrow = with_loop(item, {{"f64", -in_loop("f64")},
-                              {"f32", in_loop("f64") - 2 * in_loop("conversions")},
-                              {"all", -in_loop("conversions")}});
-    advice.add(gain(item, narrow),
-               fmt::format("its f32 loop has {:.3g} f64 instructions per step", in_loop("f64")),
+  Instructions narrow = step;
+  if (item.job.precision == Precision::f32 && step.f64 > 0 && step.f32 > 0) {
+    const double conversions = loop.conversions / steps;
+    narrow = {0, step.f32 + std::max(step.f64 - 2 * conversions, 0.0), step.all - conversions};
+    advice.add(seconds_with(step) / seconds_with(narrow),
+               fmt::format("its f32 loop has {:.2g} f64 instructions per step", step.f64),
                "Write literals as 2.0f, and call the f versions of functions", "thread-per-pixel");
-  } else if (item.job.precision == Precision::f32 && in_loop("f64") > 0) {
+  } else if (item.job.precision == Precision::f32 && step.f64 > 0) {
     advice.add(std::nullopt, "its loop is all f64, but its counts are only as accurate as f32",
                "Find the coordinate that is rounded to float, or make the loop f32",
                "thread-per-pixel");
   }
-  const char* unit = narrow.findings->facts["loop"]["loops"]["0"]["f64"] > 0 ? "f64" : "f32";
-  if (in_loop("powers") > 0) {
-    const double extra = narrow.findings->facts["loop"]["loops"]["0"][unit].get<double>() - 8;
-    advice.add(gain(narrow, with_loop(narrow, {{unit, -extra}, {"all", 12 - in_loop("all")}})),
-               fmt::format("its loop computes a power, and takes {:.0f} instructions per step",
-                           in_loop("all")),
-               "Square by multiplying", "thread-per-pixel");
-  } else if (in_loop("roots") > 0) {
-    advice.add(gain(narrow, with_loop(narrow, {{unit, -in_loop("root_f64") - in_loop("root_f32")},
-                                               {"all", -in_loop("root_all")}})),
+  if (loop.has_power) {
+    advice.add(
+        seconds_with(narrow) /
+            seconds_with(narrow.f64 > 0 ? Instructions{8, 0, 12} : Instructions{0, 8, 12}),
+        fmt::format("its loop computes a power, and takes {:.0f} instructions per step", step.all),
+        "Square by multiplying", "thread-per-pixel");
+  } else if (loop.roots.all > 0) {
+    const Instructions roots = loop.roots * (1 / steps);
+    const Instructions saved =
+        narrow.f64 > 0 ? roots : Instructions{0, roots.f64 + roots.f32, roots.all};
+    advice.add(seconds_with(narrow) / seconds_with(narrow + saved * -1),
                "its loop takes a square root at every step",
                "Compare the squared modulus with the squared radius", "thread-per-pixel");
   }
-  if (in_loop("tests") >= 0.9)
-    advice.add_if_worth_it(rung_gain("deferred tests"), "it tests for escape at every step",
-                           "Test every 8 or 16 steps, and replay the last of them",
-                           "deferred-tests");
-  advice.add_inside(item, rung_gain("interior checks"), "interior-checks");
-  if (!mapped) return advice.sorted();
-  const Json now = predict(item);
-  const Case compact = in_blocks(gpu::Indexing::planar, 8, 128);
-  const double efficiency = now.value("warp_efficiency", 1.0);
-  const double occupancy = now.value("occupancy", 1.0);
-  if (efficiency * 1.03 < predict(compact).value("warp_efficiency", 0.0)) {
+  if (loop.tests >= 0.8 * steps)
     advice.add_if_worth_it(
-        gain(item, compact),
+        gain("aligned stores", "deferred tests"), "it tests for escape at every step",
+        "Test every 8 or 16 steps, and replay the last of them", "deferred-tests");
+  advice.add_inside(item, gain("aligned stores", "interior checks"), "interior-checks");
+
+  // The same steps with the divergence and the tail of our own kernel, in its blocks of 8x16.
+  const Json ours = predict("aligned stores");
+  const double efficiency = loop.efficiency,
+               compact_efficiency = ours.value("warp_efficiency", efficiency);
+  ExecutedLaunch compact = launch;
+  compact.block_threads = 128, compact.stride = 1;
+  compact.blocks = std::max<std::uint64_t>(item.job.view.pixels() / 128, 1);
+  compact.warps.assign(4 * compact.blocks,
+                       total * (launch.stride * efficiency / compact_efficiency /
+                                static_cast<double>(4 * compact.blocks)));
+  const ExecutedTime now = time_of(launch, gpu), then = time_of(compact, gpu);
+  const double compact_gain =
+      now.seconds / (then.seconds * (1 - then.tail_share) / (1 - ours.value("tail_share", 0.0)));
+  if (efficiency * 1.03 < compact_efficiency) {
+    advice.add_if_worth_it(
+        compact_gain,
         fmt::format("divergence leaves its lanes idle for {:.0f} % of their steps",
                     100 * (1 - efficiency)),
         "Give each thread one pixel, in 2D blocks that are 8 threads wide", "blocks-2d");
-  } else if (occupancy <= 0.5) {
+  } else if (now.occupancy <= 0.5) {
     advice.add_if_worth_it(
-        gain(item, compact),
+        compact_gain,
         fmt::format("its occupancy is {:.0f} %, with {} registers and {} threads per block",
-                    100 * occupancy, now.value("registers", 0), dump(facts["mapping"]["block"])),
+                    100 * now.occupancy, launch.registers, launch.block_threads),
         "Use blocks of 128 threads", "blocks-2d");
   }
   if (efficiency < 0.7)
-    advice.add_if_worth_it(gain(rung_case(item, catalog, "persistent warps alone"),
-                                rung_case(item, catalog, "lane refill")),
+    advice.add_if_worth_it(gain("persistent warps alone", "lane refill"),
                            fmt::format("its warp efficiency is {:.0f} %", 100 * efficiency),
                            "Let lanes that have finished take new pixels", "lane-refill");
   return advice.sorted();

@@ -7,11 +7,8 @@ namespace mandelbench {
 
 // Each has `evidence`, `change` and `rung`, and a `gain` where one can be told. The largest is
 // first.
-Json cuda_advice(const Case& users, const Catalog& catalog, const GpuSpec& gpu, Model& model);
+Json cuda_advice(const Case& item, const Catalog& catalog, const GpuSpec& gpu, Model& model);
 // From the kernel's measured record, and those of the built-in variants beside it.
 Json measured_advice(const Case& item, const Json& own, const std::vector<Json>& records);
-
-// The same case with another block, where its launch follows the block that it is given.
-std::optional<Case> with_modelled_block(Case item, std::uint32_t width, std::uint32_t height);
 
 }  // namespace mandelbench

@@ -140,11 +140,13 @@ class KernelCheck {
           planned.index < own_cases_ && records[planned.index]["status"] != "skipped";
       if (planned.item.variant->uses_gpu() && !refuted) predict(planned);
     }
+    // A sample of the blocks is too rough to choose between them.
+    const bool whole = std::ranges::any_of(more["records"], [&](const Json& record) {
+      return record["case"] == *chosen_ && record.value("executed_share", 0.0) == 1;
+    });
     for (const gpu::Dim block :
-         request_.search_blocks ? blocks_to_try(item) : std::vector<gpu::Dim>()) {
-      if (const std::optional<Case> other = with_modelled_block(item, block.x, block.y))
-        predict({.item = *other, .index = first_trial_});
-    }
+         request_.search_blocks&& whole ? blocks_to_try(item) : std::vector<gpu::Dim>())
+      predict({.item = with_block(item, block), .index = first_trial_});
     return more;
   }
 

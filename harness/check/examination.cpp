@@ -54,9 +54,6 @@ class Examination {
       : item_(item), kernel_(*item.variant->users_kernel), devices_(devices), send_(send) {}
 
   void run() {
-    const source::Source source = source_of(item_);
-    if (item_.variant->uses_gpu() && item_.device == kHostDevice)
-      source::ptx_of(source);  // for nvcc's own errors
     caller_ = caller_for(item_, devices_);
     pixel_bytes_ = kernel_.pixel_bytes;
     for (const View& view : probe_views(item_)) {
@@ -69,13 +66,8 @@ class Examination {
           {"limit", likely_limit(*first_)},
           {"checked_pixels", checked_pixels_},
           {"sizes", sizes_},
-          {"patience_s", 60},
-          {"why_not_modelled", "running its threads one by one failed"}});
+          {"patience_s", 60}});
     tell({{"skips_inside", skips_the_inside(*caller_, item_, pixel_bytes_)}});
-    if (!item_.variant->uses_gpu()) return;
-    Json facts = cuda_facts(item_, devices_, pixel_bytes_, convention.precision);
-    facts.emplace("why_not_modelled", "");
-    tell(facts);
   }
 
  private:
@@ -177,8 +169,7 @@ void examine_in_worker(const Case& item, const DeviceSource& source,
   } catch (const InputError& error) {
     send(dump({{"unclear", error.what()}, {"drawing", nullptr}}));
   } catch (const gpu::Unsupported& reason) {
-    send(dump(
-        {{"skipped", reason.what()}, {"why_not_modelled", reason.what()}, {"drawing", nullptr}}));
+    send(dump({{"skipped", reason.what()}, {"drawing", nullptr}}));
   } catch (const std::exception& error) {
     send(dump({{"error", error.what()}, {"drawing", nullptr}}));
   }

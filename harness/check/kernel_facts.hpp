@@ -8,7 +8,4 @@ namespace mandelbench {
 // Whether it ends orbits in the main cardioid early. A picture within it is timed at two limits.
 bool skips_the_inside(source::Caller& caller, const Case& item, std::size_t pixel_bytes);
 
-// For CUDA: `kernel`, its `loop` and its `mapping`, or else `why_not_modelled`.
-Json cuda_facts(Case item, Devices& devices, std::size_t pixel_bytes, Precision precision);
-
 }  // namespace mandelbench

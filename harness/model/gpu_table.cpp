@@ -162,4 +162,11 @@ std::vector<GpuSpec> choose_gpus(const std::string& wanted, const gpu::GpuList& 
   return chosen;
 }
 
+GpuSpec one_gpu(const std::string& wanted) {
+  const std::vector<GpuSpec> gpus =
+      choose_gpus(wanted, {{}, "the virtual GPU stands in for a card by its name"});
+  if (gpus.size() != 1) throw InputError("gpu: the virtual GPU stands in for one card at a time");
+  return gpus[0];
+}
+
 }  // namespace mandelbench

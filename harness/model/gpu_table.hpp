@@ -35,4 +35,9 @@ GpuSpec spec_of(const gpu::DeviceInfo& device);
 // row's figures, and the row keeps its name.
 std::vector<GpuSpec> choose_gpus(const std::string& wanted, const gpu::GpuList& present);
 
+// The card that is modelled, or stood in for, where none is named.
+inline constexpr const char* kUsualGpu = "t4";
+// A row of the table, or of a CSV file that has only one.
+GpuSpec one_gpu(const std::string& wanted);
+
 }  // namespace mandelbench

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kernels/device/mapping.hpp"
+#include "simulator/gpu.hpp"
 #include "support/input_error.hpp"
 #include "support/resources.hpp"
 
@@ -17,24 +17,7 @@ Instructions instructions_from(const Json& json) {
   return {json.at("f64"), json.at("f32"), json.at("all")};
 }
 
-}  // namespace
-
-KernelStats::KernelStats() : json_(Json::parse(resource_text("kernel-stats.json"))) {}
-
-const Json& KernelStats::of(const gpu::Kernel& kernel) const {
-  return kernel.host_entry == nullptr ? users_ : json_["kernels"].at(kernel.name());
-}
-
-bool KernelStats::knows(const gpu::Kernel& kernel) const {
-  return json_["kernels"].contains(kernel.name()) && !of(kernel)["loops"].empty();
-}
-
-bool KernelStats::knows(const GpuSpec& gpu) const {
-  return json_["occupancy"].contains(gpu.compute_capability);
-}
-
-const Json* KernelStats::machine_code(const gpu::Kernel& kernel, const GpuSpec& gpu) const {
-  const Json& own = of(kernel);
+const Json* machine_code(const Json& own, const GpuSpec& gpu) {
   if (!own.contains("machine")) return nullptr;
   const Json* nearest = nullptr;
   for (const auto& entry : own["machine"].items()) {
@@ -45,14 +28,41 @@ const Json* KernelStats::machine_code(const gpu::Kernel& kernel, const GpuSpec& 
   return nearest;
 }
 
+int registers_of(const Json& own, const GpuSpec& gpu) {
+  const Json* machine = machine_code(own, gpu);
+  return (machine != nullptr ? *machine : own).at("registers");
+}
+
+}  // namespace
+
+KernelStats::KernelStats() : json_(Json::parse(resource_text("kernel-stats.json"))) {}
+
+const Json& KernelStats::of(const gpu::Kernel& kernel) const {
+  return json_["kernels"].at(kernel.name());
+}
+
+bool KernelStats::knows(const gpu::Kernel& kernel) const {
+  return json_["kernels"].contains(kernel.name()) && !of(kernel)["loops"].empty();
+}
+
+bool KernelStats::knows(const GpuSpec& gpu) const {
+  return json_["occupancy"].contains(gpu.compute_capability);
+}
+
 int KernelStats::registers(const gpu::Kernel& kernel, const GpuSpec& gpu) const {
-  const Json* machine = machine_code(kernel, gpu);
-  return (machine != nullptr ? *machine : of(kernel)).at("registers");
+  return registers_of(of(kernel), gpu);
+}
+
+std::optional<int> KernelStats::registers(const std::string& name, const GpuSpec& gpu) const {
+  constexpr std::string_view kOurs = "mandelbench::gpu::";
+  const auto found =
+      json_["kernels"].find(name.starts_with(kOurs) ? name.substr(kOurs.size()) : "");
+  return found == json_["kernels"].end() ? std::nullopt : std::optional(registers_of(*found, gpu));
 }
 
 LoopCounts KernelStats::loop(const gpu::Kernel& kernel, int kind, const GpuSpec& gpu) const {
   const std::string key = std::to_string(kind);
-  if (const Json* machine = machine_code(kernel, gpu);
+  if (const Json* machine = machine_code(of(kernel), gpu);
       machine != nullptr && machine->contains(key)) {
     const Json& counts = machine->at(key);
     return {instructions_from(counts[0]), instructions_from(counts[1]),
@@ -63,23 +73,29 @@ LoopCounts KernelStats::loop(const gpu::Kernel& kernel, int kind, const GpuSpec&
           instructions_from(of(kernel).at("setup"))};
 }
 
-Residency KernelStats::residency(const GpuSpec& gpu, int registers, int block_threads) const {
-  constexpr int kRegistersPerSm = 65536;  // on every generation that CUDA 12 and 13 support
+sim::Card KernelStats::card(const GpuSpec& gpu) const {
   const Json& table = json_["occupancy"];
   if (!table.contains(gpu.compute_capability)) {
     throw InputError(gpu.name + ": the toolkit does not know compute capability " +
                      gpu.compute_capability);
   }
   const Json& limits = table[gpu.compute_capability];
-  const int schedulers = limits["schedulers"];
-  const int granule = limits["register_granule"];
-  const auto warps = static_cast<int>(gpu::parts_of(block_threads, gpu::kWarpSize));
-  const auto warp_registers =
-      static_cast<int>(gpu::parts_of(std::uint64_t{gpu::kWarpSize} * registers, granule)) * granule;
-  const int warps_by_registers = kRegistersPerSm / schedulers / warp_registers * schedulers;
-  return {std::min({limits["blocks"].get<int>(), gpu.max_warps_per_sm / warps,
-                    warps_by_registers / warps}),
-          schedulers};
+  sim::Card card{{.sms = gpu.sms,
+                  .max_warps_per_sm = gpu.max_warps_per_sm,
+                  .max_blocks_per_sm = limits["blocks"],
+                  .clock_mhz = static_cast<int>(gpu.boost_mhz),
+                  .memory_gb_per_s = static_cast<int>(gpu.memory_gb_per_s),
+                  .f32_per_f64 = static_cast<int>(gpu.fp32_lanes_per_sm / gpu.fp64_lanes_per_sm)},
+                 "virtual " + gpu.name,
+                 limits["schedulers"],
+                 limits["register_granule"]};
+  card.set_capability(static_cast<int>(std::lround(10 * std::stod(gpu.compute_capability))));
+  return card;
+}
+
+Residency KernelStats::residency(const GpuSpec& gpu, int registers, int block_threads) const {
+  const sim::Card own = card(gpu);
+  return {own.blocks_per_sm(registers, block_threads, 0), own.schedulers};
 }
 
 std::string KernelStats::origin() const { return json_.value("machine_origin", json_["origin"]); }

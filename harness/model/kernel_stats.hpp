@@ -2,20 +2,16 @@
 #pragma once
 
 #include "harness/model/gpu_table.hpp"
+#include "simulator/cost.hpp"
 #include "support/json.hpp"
 
 namespace mandelbench {
 
-struct Instructions {
-  double f64 = 0;
-  double f32 = 0;
-  double all = 0;
+namespace sim {
+struct Card;
+}
 
-  Instructions operator+(const Instructions& more) const {
-    return {f64 + more.f64, f32 + more.f32, all + more.all};
-  }
-  Instructions operator*(double times) const { return {f64 * times, f32 * times, all * times}; }
-};
+using Instructions = sim::Cost;
 
 // Of the loop that `mark_step` marks.
 struct LoopCounts {
@@ -37,22 +33,20 @@ class KernelStats {
   [[nodiscard]] bool knows(const GpuSpec& gpu) const;
   // These are from the machine code for the nearest architecture, or else from the PTX.
   [[nodiscard]] int registers(const gpu::Kernel& kernel, const GpuSpec& gpu) const;
+  // The same by the name that the PTX has for it, if it is one of ours.
+  [[nodiscard]] std::optional<int> registers(const std::string& name, const GpuSpec& gpu) const;
   [[nodiscard]] LoopCounts loop(const gpu::Kernel& kernel, int kind, const GpuSpec& gpu) const;
+  [[nodiscard]] sim::Card card(const GpuSpec& gpu) const;
   [[nodiscard]] Residency residency(const GpuSpec& gpu, int registers, int block_threads) const;
   // The compiler and the architecture that the counts are from.
   [[nodiscard]] std::string origin() const;
   // Empty unless the counts are another compiler's than this build's.
   [[nodiscard]] std::string caveat() const;
 
-  // The counts for a kernel that has no code in this program.
-  void set_users(Json counts) { users_ = std::move(counts); }
-
  private:
   [[nodiscard]] const Json& of(const gpu::Kernel& kernel) const;
-  [[nodiscard]] const Json* machine_code(const gpu::Kernel& kernel, const GpuSpec& gpu) const;
 
   Json json_;
-  Json users_;
 };
 
 }  // namespace mandelbench

@@ -7,9 +7,12 @@
 #include <utility>
 
 #include "harness/model/constants.hpp"
-#include "harness/model/schedule.hpp"
+#include "harness/model/executed.hpp"
+#include "harness/model/launch_time.hpp"
 #include "harness/model/warp_cycles.hpp"
 #include "harness/results/record.hpp"
+#include "variants/exact_image.hpp"
+#include "variants/prepared_case.hpp"
 #include "variants/users_kernel.hpp"
 
 namespace mandelbench {
@@ -19,10 +22,26 @@ Case on(const GpuSpec& gpu, const Case& item) {
   return on_gpu_with(item, static_cast<int>(gpu.fp32_lanes_per_sm / gpu.fp64_lanes_per_sm));
 }
 
-// How many times its busy cycles a scheduler takes, with this many warps that wait so long alone.
-double slowdown(double busy, double lone, double warps) {
-  return std::pow(1 + std::pow(lone / busy / warps, kSaturationSharpness),
-                  1 / kSaturationSharpness);
+Json time_fields(const Case& item, const GpuSpec& gpu, double kernel_s, int schedulers) {
+  const double copy_s = 1e-9 * static_cast<double>(row_bytes_of(item)) * item.job.view.height /
+                            constants_of(gpu).link_gb_per_s +
+                        kLaunchS;
+  Json fields{{"median_s", kernel_s},
+              {"predicted_low_s", kernel_s * kLowestMultiple},
+              {"predicted_high_s", kernel_s * kHighestMultiple},
+              {"copy_s", copy_s},
+              {"end_to_end_s", kernel_s + copy_s},
+              {"generation", gpu.generation}};
+  const bool skips = item.job.shortcuts != Shortcuts{} ||
+                     (item.findings && item.findings->facts.value("skips_inside", false));
+  if (!skips && item.job.view.power == 2 && !item.variant->perturbation)
+    fields["ceiling_per_s"] = nominal_ceiling_per_s(item.job, gpu, schedulers);
+  return fields;
+}
+
+Json step_fields(const std::vector<std::uint32_t>& counts) {
+  return {{"iterations", std::accumulate(counts.begin(), counts.end(), std::uint64_t{0})},
+          {"checked_pixels", counts.size()}};
 }
 
 }  // namespace
@@ -53,15 +72,15 @@ std::string Model::why_not_modelled(const Case& item) const {
   if (!item.variant->uses_gpu()) return "the model is for CUDA variants only";
   std::string reason = unsupported_reason(item);
   if (!reason.empty()) return reason;
-  if (!item.variant->has_warp_plan()) return "the model does not cover " + item.variant->name;
-  if (const gpu::KernelSpec* kernel = chosen_kernel(item); kernel && kernel->plan == nullptr)
-    return "the kernel " + kernel->name + " has no plan for the model";
-  if (reason = unmodelled_perturbation(item); !reason.empty()) return reason;
-  if (!can_model(item)) return "the model takes pictures of one launch, up to 2^30 pixels";
-  if (item.findings) return item.findings->facts.value("why_not_modelled", "");
-  if (stats_.knows(item.variant->program->plan(item.job, on_gpu_with(item, 1).gpu).kernel))
-    return "";
-  return "this build has no instruction counts for the kernel; they need nvcc";
+  if (item.job.view.pixels() > gpu::kMaxPixelsPerLaunch)
+    return "the model takes pictures of one launch, up to 2^30 pixels";
+  return item.findings ? item.findings->facts.value("skipped", "") : "";
+}
+
+bool Model::has_plan(const Case& item) const {
+  const gpu::KernelSpec* kernel = chosen_kernel(item);
+  return can_model(item) && (kernel == nullptr || kernel->plan != nullptr) &&
+         stats_.knows(item.variant->program->plan(item.job, on_gpu_with(item, 1).gpu).kernel);
 }
 
 Json Model::prediction(const Case& item, const WarpWork& launch, const GpuSpec& gpu) const {
@@ -70,11 +89,8 @@ Json Model::prediction(const Case& item, const WarpWork& launch, const GpuSpec& 
   const int registers = stats_.registers(plan.kernel, gpu);
   const int block = static_cast<int>(plan.persistent ? item.gpu.block : plan.shape.block.size());
   const Residency residency = stats_.residency(gpu, registers, block);
-  const int resident_warps =
-      residency.blocks * static_cast<int>(gpu::parts_of(block, gpu::kWarpSize));
   const WarpInstructions counts = warp_instructions(item, launch, stats_, gpu, step_ops_);
   const Instructions& step = counts.step;
-  const int pooled = step.f64 > 0 && constants.shared_f64_unit ? residency.schedulers : 1;
 
   std::vector<float> cycles;
   cycles.reserve(launch.warps.size());
@@ -90,57 +106,36 @@ Json Model::prediction(const Case& item, const WarpWork& launch, const GpuSpec& 
       lone_cycles(step, gpu) +
       constants.branch_cycles / (stretches ? std::min(item.gpu.check_every, 16U) : 1);
   const double chains = plan.persistent ? plan.slots : 1;
-  const double warps_to_saturate =
-      std::max(1.0, lone / busy_cycles(step, gpu, residency.schedulers) / chains);
+  const Pace pace{residency, static_cast<int>(gpu::parts_of(block, gpu::kWarpSize)), step.f64 > 0,
+                  std::max(1.0, lone / busy_cycles(step, gpu, residency.schedulers) / chains)};
 
-  // A pixel waits for its coordinates, its color and any queue. Other warps hide much of that.
+  // A pixel waits for its coordinates, its color and any queue.
   const double waits = (plan.persistent || plan.simulate ? 3 : 2) * kMemoryCycles / chains;
-  const double sharing =
-      std::min<double>(resident_warps, std::ceil(static_cast<double>(cycles.size()) / gpu.sms)) /
-      residency.schedulers;
-  const double steady = slowdown(1, warps_to_saturate, sharing);
-  const double unhidden =
-      busy * (slowdown(busy, warps_to_saturate * busy + waits * pixels, sharing) / steady - 1) /
-      pixels;
+  const double unhidden = pace.unhidden(busy, waits * pixels, cycles.size(), gpu) / pixels;
   for (std::size_t i = 0; i < cycles.size(); ++i)
     cycles[i] += static_cast<float>(unhidden) * launch.warps[i].pixels;
 
-  const SmLayout layout{gpu.sms,
-                        residency.schedulers / pooled,
-                        plan.persistent ? resident_warps : residency.blocks,
-                        static_cast<int>(launch.warps_a_block),
-                        warps_to_saturate * pooled,
-                        kSaturationSharpness};
   double total = 0;
-  auto first = cycles.begin();
+  std::size_t first = 0;
   for (const std::size_t end : launch.launch_ends) {
-    const auto last = cycles.begin() + static_cast<std::ptrdiff_t>(end);
-    total += cycles_to_finish({std::exchange(first, last), last}, layout) / pooled;
+    total += pace.launch_cycles(std::span(cycles).subspan(first, end - first),
+                                static_cast<int>(launch.warps_a_block), gpu);
+    first = end;
   }
   const double balanced =
       std::accumulate(cycles.begin(), cycles.end(), 0.0) / (gpu.sms * residency.schedulers);
   const double gigabytes = 1e-9 * static_cast<double>(item.job.row_bytes()) * item.job.view.height;
   const double kernel_s = std::max(total / (gpu.boost_mhz * 1e6), gigabytes / gpu.memory_gb_per_s) +
                           kLaunchS * static_cast<double>(launch.launch_ends.size());
-  const double copy_s = gigabytes / constants.link_gb_per_s + kLaunchS;
-  Json fields{{"median_s", kernel_s},
-              {"predicted_low_s", kernel_s * kLowestMultiple},
-              {"predicted_high_s", kernel_s * kHighestMultiple},
-              {"copy_s", copy_s},
-              {"end_to_end_s", kernel_s + copy_s},
-              {"generation", gpu.generation},
-              {"warp_efficiency", launch.efficiency()},
-              {"kernel",
-               item.findings ? item.findings->facts.value("kernel", "") : plan.kernel.short_name()},
-              {"occupancy", static_cast<double>(resident_warps) / gpu.max_warps_per_sm},
-              {"tail_share", 1 - balanced / total},
-              {"registers", registers},
-              {"instructions_per_step", step.all},
-              {"grid_blocks", plan.persistent ? std::uint64_t{1} * residency.blocks * gpu.sms
-                                              : launch.warps.size() / launch.warps_a_block}};
-  if (step_ops_ != 0) fields["step_ops"] = step_ops_;
-  if (item.job.shortcuts == Shortcuts{} && item.job.view.power == 2 && !item.variant->perturbation)
-    fields["ceiling_per_s"] = nominal_ceiling_per_s(item.job, gpu, residency.schedulers);
+  Json fields = time_fields(item, gpu, kernel_s, residency.schedulers);
+  fields.update({{"warp_efficiency", launch.efficiency()},
+                 {"kernel", plan.kernel.short_name()},
+                 {"occupancy", static_cast<double>(pace.resident_warps()) / gpu.max_warps_per_sm},
+                 {"tail_share", 1 - balanced / total},
+                 {"registers", registers},
+                 {"instructions_per_step", step.all},
+                 {"grid_blocks", plan.persistent ? std::uint64_t{1} * residency.blocks * gpu.sms
+                                                 : launch.warps.size() / launch.warps_a_block}});
   if (!plan.simulate) fields["sectors_per_warp"] = launch.sectors_per_warp();
   return fields;
 }
@@ -174,17 +169,47 @@ void Model::sign(Json& context) const {
   context["warnings"].push_back(caveat);
 }
 
-void Model::adopt_users_kernel(Case& item) {
-  const Json& facts = item.findings->facts;
-  const Json& mapping = facts["mapping"];
-  stats_.set_users(facts["loop"]);
-  item.gpu = {mapping["indexing"], mapping["block"], mapping["block_width"], mapping["unroll"],
-              mapping["unroll_order"]};
-  item.job.shortcuts.bulbs = facts.value("skips_inside", false);
+Json Model::from_plan(const Case& item, const GpuSpec& gpu, std::optional<WarpWork>& launch) {
+  const Case there = on(gpu, item);
+  const PixelWork& work = work_of(there);
+  if (!launch || launch->plan.simulate || item.gpu.check_every == 0)
+    launch = warp_work(there, work, nullptr, capacity(there, gpu));
+  Json fields = prediction(there, *launch, gpu);
+  fields.update(step_fields(work.counts));
+  fields["mismatched_pixels"] = launch->wrong_pixels;
+  return fields;
+}
+
+Json Model::from_execution(const Case& item, const GpuSpec& gpu) {
+  const ExecutedCase executed = execute(item, gpu);
+  const ExecutedLaunch& launch = executed.longest;
+  const ExecutedTime time = time_of(launch, gpu);
+  Json fields = step_fields(exact_counts(item.job, PreparedCase(item).deep));
+  const double steps = std::max(fields["iterations"].get<double>(), 1.0);
+  double seconds = executed.seconds;
+  if (const double operations = executed.loop.all.f64 + executed.loop.all.f32;
+      step_ops_ != 0 && operations > 0)
+    seconds *=
+        time_of(launch.with_total(launch.total() * (step_ops_ * steps / operations)), gpu).seconds /
+        time.seconds;
+  fields.update(time_fields(item, gpu, seconds, stats_.card(gpu).schedulers));
+  fields.update({{"warp_efficiency", executed.loop.efficiency},
+                 {"kernel", launch.kernel},
+                 {"occupancy", time.occupancy},
+                 {"tail_share", time.tail_share},
+                 {"registers", launch.registers},
+                 {"instructions_per_step", executed.loop.all.all / steps},
+                 {"grid_blocks", launch.blocks},
+                 {"sectors_per_warp", executed.sectors_per_store},
+                 {"executed_share", 1 / launch.stride},
+                 {"counted_in", executed.disassembled ? "machine code" : "PTX"}});
+  // A user's kernel has been examined.
+  if (item.findings) fields["mismatched_pixels"] = 0;
+  return fields;
 }
 
 std::vector<Json> Model::predict(const PlannedCase& planned, const std::vector<GpuSpec>& gpus) {
-  Case item = planned.item;
+  const Case& item = planned.item;
   const std::string fault = item.findings ? item.findings->fault() : "";
   std::vector<Json> records;
   std::optional<WarpWork> launch;
@@ -195,20 +220,19 @@ std::vector<Json> Model::predict(const PlannedCase& planned, const std::vector<G
       record = without_time(record, fault.empty() ? "skipped" : "wrong", reason);
       continue;
     }
-    if (item.findings) adopt_users_kernel(item);
-    const Case there = on(gpu, item);
-    const PixelWork& work = work_of(there);
-    if (!launch || launch->plan.simulate || item.gpu.check_every == 0)
-      launch = warp_work(there, work, nullptr, capacity(there, gpu));
-    record.update(prediction(there, *launch, gpu));
-    const auto iterations =
-        std::accumulate(work.counts.begin(), work.counts.end(), std::uint64_t{0});
+    try {
+      record.update(has_plan(on(gpu, item)) ? from_plan(item, gpu, launch)
+                                            : from_execution(item, gpu));
+    } catch (const std::runtime_error& error) {
+      const bool faulted = dynamic_cast<const gpu::DeviceError*>(&error) != nullptr ||
+                           dynamic_cast<const source::LaunchError*>(&error) != nullptr;
+      record = without_time(record, faulted ? "wrong" : "skipped", error.what());
+      continue;
+    }
+    if (step_ops_ != 0) record["step_ops"] = step_ops_;
     const double median_s = record["median_s"];
-    record.update({{"iterations", iterations},
-                   {"checked_pixels", work.counts.size()},
-                   {"mismatched_pixels", launch->wrong_pixels},
-                   {"pixels_per_s", static_cast<double>(item.job.view.pixels()) / median_s},
-                   {"iterations_per_s", static_cast<double>(iterations) / median_s}});
+    record.update({{"pixels_per_s", static_cast<double>(item.job.view.pixels()) / median_s},
+                   {"iterations_per_s", record["iterations"].get<double>() / median_s}});
     if (record.contains("ceiling_per_s"))
       record["ceiling_share"] =
           record["iterations_per_s"].get<double>() / record["ceiling_per_s"].get<double>();

@@ -16,7 +16,7 @@ class Model {
 
   // A record for each GPU, marked `modelled`.
   std::vector<Json> predict(const PlannedCase& planned, const std::vector<GpuSpec>& gpus);
-  // The time of a launch on only these rows, for a case and a GPU that the model knows.
+  // The time of a launch on only these rows, for a case that has a plan.
   double band_s(const Case& item, const GpuSpec& gpu, Rows rows);
   // How many of the case's blocks the GPU holds at once.
   [[nodiscard]] gpu::Capacity capacity(const Case& item, const GpuSpec& gpu) const;
@@ -24,13 +24,16 @@ class Model {
   // Empty if it can be: on this GPU, or on any.
   [[nodiscard]] std::string why_not_modelled(const Case& item, const GpuSpec& gpu) const;
   [[nodiscard]] std::string why_not_modelled(const Case& item) const;
+  // Whether its work follows from the pixels' counts. Any other kernel is run on the virtual GPU.
+  [[nodiscard]] bool has_plan(const Case& item) const;
   [[nodiscard]] std::string origin() const { return stats_.origin(); }
   // Says in a run's context whose counts it uses, and warns if they are another compiler's.
   void sign(Json& context) const;
 
  private:
-  // Takes its loop, and gives the case the launch that the kernel was seen to have.
-  void adopt_users_kernel(Case& item);
+  // These give the fields of a record, and the steps of the picture.
+  Json from_plan(const Case& item, const GpuSpec& gpu, std::optional<WarpWork>& launch);
+  Json from_execution(const Case& item, const GpuSpec& gpu);
   const PixelWork& work_of(const Case& item);
   [[nodiscard]] Json prediction(const Case& item, const WarpWork& launch, const GpuSpec& gpu) const;
 

@@ -8,7 +8,10 @@ std::unique_ptr<WatchdogPlan> WatchdogPlan::of(const Case& item, Devices& device
   if (!item.variant->uses_gpu() || item.device == kHostDevice || item.findings) return nullptr;
   const gpu::DeviceInfo& device = devices.gpus().gpus.at(item.device);
   if (!device.watchdog) return nullptr;
-  if (!Model().why_not_modelled(item, spec_of(device)).empty()) return nullptr;
+  const Model model;
+  if (!model.why_not_modelled(item, spec_of(device)).empty() ||
+      !model.has_plan(on_its_gpu(item, devices)))
+    return nullptr;
   return std::make_unique<WatchdogPlan>(item, spec_of(device));
 }
 

@@ -29,6 +29,8 @@ std::optional<double> predicted_s(Model& model, const Catalog& catalog, const Js
       selection.set(param.key(), plain_text(param.value()), own_axes(catalog));
     if (record.contains("kernel_name")) selection.set("kernel", plain_text(record["kernel_name"]));
     const Case item = expand(catalog, selection).at(0);
+    // To run a kernel takes too long for so many records.
+    if (!unsupported_reason(item).empty() || !model.has_plan(item)) return std::nullopt;
     const GpuSpec gpu = spec_of(gpu_from_json(context.at("devices").at(item.device)));
     const Json prediction = model.predict({.item = item}, {gpu})[0];
     return is_timed(prediction) ? std::optional(prediction["median_s"].get<double>())

@@ -137,7 +137,7 @@ int exit_status(const std::vector<Json>& records, bool may_be_idle) {
   bool ran = may_be_idle;
   for (const Json& record : records) {
     if (record["status"] != "ok" && record["status"] != "skipped") return 1;
-    // A case on the host executor is skipped for timing, but it did run.
+    // A case on the virtual GPU is skipped for timing, but it did run.
     ran = ran || record["status"] == "ok" || record.contains("checked_pixels");
   }
   return ran ? 0 : 1;

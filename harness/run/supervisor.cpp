@@ -100,7 +100,7 @@ DeviceSource listing_only(const gpu::GpuList& gpus, const DeviceSource& source) 
       list.devices.push_back(accelerator_from_json(device));
     return list;
   };
-  return {[gpus] { return gpus; }, nullptr, list_apart};
+  return {[gpus] { return gpus; }, nullptr, list_apart, source.virtual_gpu};
 }
 
 gpu::GpuList list_gpus_apart(const DeviceSource& source) {

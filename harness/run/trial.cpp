@@ -72,7 +72,7 @@ void Trial::start(Devices& devices, Verifier& verifier, bool timed) {
   if (std::min(first_s, run_s_) < 5 * kLongestWarmUpS || facts.contains("cut_for")) draw_and_time();
   if (!timed) return;
   if (planned_.item.device == kHostDevice) {
-    return end_without_time("skipped", "right on the host executor, which is never timed");
+    return end_without_time("skipped", "right on the virtual GPU, which is never timed");
   }
   // Where the checks take far longer than the run, they set the number of runs.
   runs_per_sample_ = static_cast<std::int64_t>(
@@ -169,7 +169,7 @@ Json Trial::record() const {
                    {"clock_mhz", median(clocks_mhz_)},
                    {"retaken_samples", retaken_}});
   if (energy_j_) record["energy_j"] = *energy_j_;
-  if (can_model(planned_.item) && !planned_.item.findings) {
+  if (can_model(planned_.item)) {
     // As if each block had an SM of its own, which gives a kernel the grid that it really had.
     const gpu::Capacity capacity{record.value("grid_blocks", 1U), 1};
     record["warp_efficiency"] =

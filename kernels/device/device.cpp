@@ -15,8 +15,9 @@ std::string Kernel::name() const {
   std::string name = readable ? readable.get() : body_type->name();
   if (!is_function) return name;
   // The function's own name, up to its parameters.
-  constexpr std::string_view kNamespace = "host_side::";
-  const std::size_t first = name.find(kNamespace) + kNamespace.size();
+  std::size_t first = name.find("<&") + 2;
+  for (const std::string_view lead : {"(", "void ", "mandelbench::gpu::", "host_side::"})
+    first += name.compare(first, lead.size(), lead) == 0 ? lead.size() : 0;
   std::size_t end = first;
   for (int depth = 0; end < name.size() && (depth > 0 || (name[end] != '(' && name[end] != '>'));
        ++end) {
@@ -25,13 +26,14 @@ std::string Kernel::name() const {
   return name.substr(first, end - first);
 }
 
-std::string Kernel::short_name() const {
-  std::string text = name();
+std::string Kernel::short_name() const { return without_own_namespaces(name()); }
+
+std::string without_own_namespaces(std::string name) {
   for (const std::string_view scope : {"mandelbench::", "gpu::"}) {
-    for (std::size_t at = 0; (at = text.find(scope, at)) != std::string::npos;)
-      text.erase(at, scope.size());
+    for (std::size_t at = 0; (at = name.find(scope, at)) != std::string::npos;)
+      name.erase(at, scope.size());
   }
-  return text;
+  return name;
 }
 
 int f32_lanes_per_sm(const DeviceInfo& gpu) {

@@ -1,4 +1,4 @@
-// The narrow interface between the kernels and what runs them: CUDA's runtime or the host executor.
+// The narrow interface between the kernels and what runs them: CUDA's runtime or the virtual GPU.
 #pragma once
 
 #include <functional>
@@ -14,25 +14,30 @@
 
 namespace mandelbench::gpu {
 
+// The widest group of threads that a kernel synchronizes. Such a kernel needs whole warps.
+enum class Sync : std::uint8_t { none, warp, block };
+
 // A __global__ function, whose `body` is the array of pointers to its arguments. Where it is not
 // `is_function`, the body is its one argument.
 struct Kernel {
   const std::type_info* body_type;
-  const void* device_entry;  // null in a build without CUDA
-  void (*host_entry)(const void* body, const Thread& thread);
+  const void* device_entry;                                    // null in a build without nvcc
+  void (*host_entry)(const void* body, const Thread& thread);  // see released/
   bool syncs_warps;
   bool syncs_block = false;
   bool is_function = false;
-  bool threads_may_leave = false;  // before a barrier or an exchange, as they may on a GPU
+  bool threads_may_leave = false;  // see released/
 
   // As the build's kernel-stats.json has it, and without its namespaces.
   [[nodiscard]] std::string name() const;
   [[nodiscard]] std::string short_name() const;
 };
 
+std::string without_own_namespaces(std::string name);
+
 struct DeviceInfo {
   std::string name;
-  bool host = false;
+  bool host = false;  // the virtual GPU
   int major = 0;
   int minor = 0;
   int sms = 0;
@@ -144,6 +149,5 @@ struct GpuList {
 
 GpuList list_gpus();
 std::shared_ptr<Device> open_gpu(int index);
-std::shared_ptr<Device> open_host_executor();
 
 }  // namespace mandelbench::gpu

@@ -141,13 +141,10 @@ struct Program {
   std::size_t pixel_bytes = 0;
 };
 
-namespace host_side {
 // Takes bare steps on the whole device. Returns the steps summed over all threads.
 double launch_bare_steps(Device& device, const Job& job, std::uint32_t steps, void* scratch);
 // Copies the mirror's rows within `band`, whose first row is at `pixels`.
 void launch_mirror(Device& device, const Mirror& mirror, Rows band, std::size_t row_bytes,
                    void* pixels);
-}  // namespace host_side
-using host_side::launch_bare_steps, host_side::launch_mirror;
 
 }  // namespace mandelbench::gpu

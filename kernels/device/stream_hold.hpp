@@ -11,9 +11,6 @@ struct StreamHold {
 };
 
 // Its argument points to a StreamHold. It gives up after about a tenth of a second.
-namespace host_side {
 Kernel hold_kernel();
-}
-using host_side::hold_kernel;
 
 }  // namespace mandelbench::gpu

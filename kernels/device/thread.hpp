@@ -1,13 +1,12 @@
-// A thread's place in the grid, on a GPU or on the host executor.
+// A thread's place in the grid.
 #pragma once
-
-#include <array>
 
 #include "fractal/number.hpp"
 
 namespace mandelbench::gpu {
 
 inline constexpr std::uint32_t kWarpSize = 32;
+inline constexpr std::uint32_t kAllLanes = 0xFFFFFFFF;
 
 struct Dim {
   std::uint32_t x = 1;
@@ -22,18 +21,12 @@ struct LaunchShape {
 };
 
 class HostBlock;
-using LaneValues = std::array<std::uint32_t, kWarpSize>;
-
-// On the host executor. The first waits for the whole warp, and returns what all its lanes passed.
-// The second waits for the block.
-const LaneValues& exchange_in_warp(HostBlock* block, std::uint32_t value);
-void sync_block(HostBlock* block);
 
 struct Thread {
   Dim index;  // within the block
   Dim block;  // within the grid
   LaunchShape shape;
-  HostBlock* host_warp = nullptr;
+  HostBlock* host_warp = nullptr;  // for the kernels of released programs
 
   [[nodiscard]] MB_INLINE std::uint32_t lane() const {
     return (index.y * shape.block.x + index.x) % kWarpSize;

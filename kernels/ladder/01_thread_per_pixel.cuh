@@ -25,11 +25,8 @@ __global__ void thread_per_pixel(Scene<T> scene, const Rgb* colors, Rgb* image) 
   image[i] = colors[escape_count(scene, scene.point(i % scene.width, i / scene.width))];
 }
 
-#ifdef MB_HOST_SIDE
 KernelSpec thread_per_pixel_spec() {
-  const auto instance = []<class T, Layout>() {
-    return on_grid(MB_FUNCTION(Sync::none, thread_per_pixel<T>));
-  };
+  const auto instance = []<class T, Layout>() { return on_grid(Global<thread_per_pixel<T>>()); };
   return {.summary = "A 1D grid, and three bytes per pixel",
           .rungs = {{"thread per pixel",
                      "",
@@ -45,4 +42,3 @@ KernelSpec thread_per_pixel_spec() {
           .plan = plan_on_grid,
           .instances = compiled_for<Floats, Among<Trait::layout, Layout::rgb3>>(instance)};
 }
-#endif

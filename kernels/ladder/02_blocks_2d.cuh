@@ -18,10 +18,9 @@ __global__ void blocks_2d(Scene<T> scene, const Rgb* colors, Rgb* image) {
   image[at.y * scene.width + at.x] = colors[escape_count(scene, scene.point(at.x, at.y))];
 }
 
-#ifdef MB_HOST_SIDE
 KernelSpec blocks_2d_spec() {
   const auto instance = []<class T, Layout, int kDimensions>() {
-    return on_grid(MB_FUNCTION(Sync::none, blocks_2d<T, kDimensions>));
+    return on_grid(Global<blocks_2d<T, kDimensions>>());
   };
   return {
       .summary = "2D blocks, for less warp divergence",
@@ -30,4 +29,3 @@ KernelSpec blocks_2d_spec() {
       .plan = plan_on_grid,
       .instances = compiled_for<Floats, Among<Trait::layout, Layout::rgb3>, Dimensions>(instance)};
 }
-#endif

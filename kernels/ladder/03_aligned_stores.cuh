@@ -11,10 +11,9 @@ __global__ void aligned_stores(Scene<T> scene, const Color* colors, Color* image
 
 using WordsAndRgb = Among<Trait::layout, Layout::counts, Layout::rgb3>;
 
-#ifdef MB_HOST_SIDE
 KernelSpec aligned_stores_spec() {
   const auto instance = []<class T, Layout kLayout, int kDimensions>() {
-    return on_grid(MB_FUNCTION(Sync::none, aligned_stores<T, ColorOf<kLayout>, kDimensions>));
+    return on_grid(Global<aligned_stores<T, ColorOf<kLayout>, kDimensions>>());
   };
   return {.summary = "One coalesced 32-bit store per pixel",
           .rungs = {{"aligned stores", "2D blocks", Values{{"layout", "rgba4"}},
@@ -23,4 +22,3 @@ KernelSpec aligned_stores_spec() {
           .plan = plan_on_grid,
           .instances = compiled_for<Precisions, WordsAndRgb, Dimensions>(instance)};
 }
-#endif

@@ -15,16 +15,15 @@ __global__ void unrolled(Scene<T> scene, const Color* colors, Color* image, bool
   }
 }
 
-#ifdef MB_HOST_SIDE
 KernelSpec unrolled_spec() {
   const auto instance = []<class T, Layout kLayout, int kUnroll>() {
     using Color = ColorOf<kLayout>;
-    return launched_by(MB_FUNCTION(Sync::none, unrolled<T, Color, kUnroll>), [](const auto& kernel,
-                                                                                const Band& band) {
-      kernel.launch(band, band.grid_map().shape(), band.scene<T>(),
-                    static_cast<const Color*>(band.colors), static_cast<Color*>(band.pixels),
-                    band.settings.unroll_order == UnrollOrder::strided);
-    });
+    return launched_by(
+        Global<unrolled<T, Color, kUnroll>>(), [](const auto& kernel, const Band& band) {
+          kernel.launch(band, band.grid_map().shape(), band.scene<T>(),
+                        static_cast<const Color*>(band.colors), static_cast<Color*>(band.pixels),
+                        band.settings.unroll_order == UnrollOrder::strided);
+        });
   };
   return {
       .summary = "Several pixels per thread, under #pragma unroll",
@@ -36,4 +35,3 @@ KernelSpec unrolled_spec() {
       .instances = compiled_for<Among<Trait::precision, Precision::f64>, WordsAndRgb,
                                 Among<Trait::unroll, 1, 2, 4, 8, 16, 32, 64, 96>>(instance)};
 }
-#endif

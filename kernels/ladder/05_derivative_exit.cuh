@@ -23,10 +23,9 @@ __global__ void derivative_exit(Scene<T> scene, const std::uint32_t* colors, std
   image[at.y * scene.width + at.x] = colors[n];
 }
 
-#ifdef MB_HOST_SIDE
 KernelSpec derivative_exit_spec() {
   const auto instance = []<class T, int kDimensions, bool kExits>() {
-    return on_grid(MB_FUNCTION(Sync::none, derivative_exit<T, kDimensions, kExits>));
+    return on_grid(Global<derivative_exit<T, kDimensions, kExits>>());
   };
   return {.summary = "An early exit for orbits that contract",
           .rungs = {{"derivative exit", "aligned stores", Values{{"shortcuts", "derivative"}},
@@ -35,4 +34,3 @@ KernelSpec derivative_exit_spec() {
           .plan = plan_on_grid,
           .instances = compiled_for<Floats, Dimensions, OffAndOn<Trait::derivative>>(instance)};
 }
-#endif

@@ -19,10 +19,9 @@ __global__ void deferred_tests(Scene<T> scene, const std::uint32_t* colors, std:
       colors[deferred_count<kDefers>(scene, scene.point(at.x, at.y), check_every)];
 }
 
-#ifdef MB_HOST_SIDE
 KernelSpec deferred_tests_spec() {
   const auto instance = []<class T, int kDimensions, bool kDefers>() {
-    const auto function = MB_FUNCTION(Sync::none, deferred_tests<T, kDimensions, kDefers>);
+    const auto function = Global<deferred_tests<T, kDimensions, kDefers>>();
     return launched_by(function, [](const auto& kernel, const Band& band) {
       kernel.launch(band, band.grid_map().shape(), band.scene<T>(), band.canvas().colors,
                     band.words(), band.settings.check_every);
@@ -35,4 +34,3 @@ KernelSpec deferred_tests_spec() {
           .plan = plan_on_grid,
           .instances = compiled_for<Floats, Dimensions, OffAndOn<Trait::check_every>>(instance)};
 }
-#endif

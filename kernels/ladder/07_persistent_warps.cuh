@@ -17,10 +17,9 @@ __global__ void persistent_warps(Scene<T> scene, const std::uint32_t* colors, st
   }
 }
 
-#ifdef MB_HOST_SIDE
 KernelSpec persistent_warps_spec() {
   const auto instance = []<class T, bool kDefers>() {
-    const auto function = MB_FUNCTION(Sync::warp, persistent_warps<T, kDefers>);
+    const auto function = Global<persistent_warps<T, kDefers>>(Sync::warp);
     return launched_by(function, [](const auto& kernel, const Band& band) {
       kernel.launch(band, tile_shape(kernel.kernel, band), band.scene<T>(), band.canvas().colors,
                     band.words(), band.settings.check_every, band.counter());
@@ -43,4 +42,3 @@ KernelSpec persistent_warps_spec() {
       .plan = plan_on_tiles,
       .instances = compiled_for<Precisions, OffAndOn<Trait::check_every>>(instance)};
 }
-#endif

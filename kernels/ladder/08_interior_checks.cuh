@@ -30,11 +30,9 @@ __global__ void interior_checks(Scene<T> scene, const Color* colors, Color* imag
       colors[count_with_checks<kCycles>(scene, scene.point(at.x, at.y))];
 }
 
-#ifdef MB_HOST_SIDE
 KernelSpec interior_checks_spec() {
   const auto instance = []<class T, Layout kLayout, int kDimensions, bool kCycles>() {
-    return on_grid(
-        MB_FUNCTION(Sync::none, interior_checks<T, ColorOf<kLayout>, kDimensions, kCycles>));
+    return on_grid(Global<interior_checks<T, ColorOf<kLayout>, kDimensions, kCycles>>());
   };
   return {
       .summary = "The cardioid and bulb test, and periodicity checking",
@@ -48,4 +46,3 @@ KernelSpec interior_checks_spec() {
       .instances = compiled_for<Floats, Among<Trait::layout, Layout::counts, Layout::gray1>,
                                 Dimensions, OffAndOn<Trait::cycles>>(instance)};
 }
-#endif

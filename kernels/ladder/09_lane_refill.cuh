@@ -46,10 +46,9 @@ __global__ void __launch_bounds__(1024)
   }
 }
 
-#ifdef MB_HOST_SIDE
 KernelSpec lane_refill_spec() {
   const auto instance = []<class T, Arithmetic kArithmetic>() {
-    const auto function = MB_FUNCTION(Sync::warp, lane_refill<T, Quadratic<kArithmetic>>);
+    const auto function = Global<lane_refill<T, Quadratic<kArithmetic>>>(Sync::warp);
     return launched_by(function, [](const auto& kernel, const Band& band) {
       const std::uint32_t block = band.settings.block;
       const std::uint32_t blocks =
@@ -67,4 +66,3 @@ KernelSpec lane_refill_spec() {
           .plan = refill_plan,
           .instances = compiled_for<Precisions, Arithmetics>(instance)};
 }
-#endif

@@ -39,7 +39,6 @@ __global__ void __launch_bounds__(512)
   }
 }
 
-#ifdef MB_HOST_SIDE
 // The scratch memory has each level's length, then each level's list.
 template <class T>
 void launch_levels(const auto& kernel, const Band& band) {
@@ -62,7 +61,7 @@ void launch_levels(const auto& kernel, const Band& band) {
 
 KernelSpec mariani_silver_spec() {
   const auto instance = []<class T, Arithmetic kArithmetic>() {
-    const auto function = MB_FUNCTION(Sync::block, mariani_silver<T, Quadratic<kArithmetic>>);
+    const auto function = Global<mariani_silver<T, Quadratic<kArithmetic>>>(Sync::block);
     return launched_by(
         function, [](const auto& kernel, const Band& band) { launch_levels<T>(kernel, band); });
   };
@@ -80,4 +79,3 @@ KernelSpec mariani_silver_spec() {
       .plan = fill_plan,
       .instances = compiled_for<Precisions, Arithmetics>(instance)};
 }
-#endif

@@ -38,10 +38,9 @@ __global__ void fixed_stretches(Scene<T> scene, const std::uint32_t* colors, std
 using Planar = Among<Trait::indexing, 2>;
 using Stretches = Among<Trait::check_every, 8, 16, 32>;
 
-#ifdef MB_HOST_SIDE
 KernelSpec fixed_stretches_spec() {
   const auto instance = []<class T, int, int kSteps>() {
-    return on_grid(MB_FUNCTION(Sync::none, fixed_stretches<T, kSteps>));
+    return on_grid(Global<fixed_stretches<T, kSteps>>());
   };
   return {.summary = "Stretches whose length is known at compile time",
           .rungs = {{"fixed stretches", "deferred tests", Values(),
@@ -50,4 +49,3 @@ KernelSpec fixed_stretches_spec() {
           .plan = plan_with_loop<kFixedLoop>,
           .instances = compiled_for<Floats, Planar, Stretches>(instance)};
 }
-#endif

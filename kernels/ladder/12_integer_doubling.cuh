@@ -13,10 +13,9 @@ __global__ void integer_doubling(Scene<T> scene, const std::uint32_t* colors,
       colors[count_in_stretches<kSteps, IntegerDoubling>(scene, z, exact)];
 }
 
-#ifdef MB_HOST_SIDE
 KernelSpec integer_doubling_spec() {
   const auto instance = []<class T, int, int kSteps>() {
-    return on_grid(MB_FUNCTION(Sync::none, integer_doubling<T, kSteps>));
+    return on_grid(Global<integer_doubling<T, kSteps>>());
   };
   return {.summary = "Three FMAs per step, with x doubled on the integer pipe",
           .rungs = {{"integer doubling", "fixed stretches", Values(),
@@ -25,4 +24,3 @@ KernelSpec integer_doubling_spec() {
           .plan = plan_with_loop<kFixedLoop>,
           .instances = compiled_for<Floats, Planar, Stretches>(instance)};
 }
-#endif

@@ -19,15 +19,13 @@ __global__ void high_word_tests(Scene<double> scene, HighWordTest test, const st
       colors[finish_orbit<0>(scene, Formula(), z, c, n, {z}).escape.count];
 }
 
-#ifdef MB_HOST_SIDE
 KernelSpec high_word_tests_spec() {
   const auto instance = []<class T, int>() {
-    return launched_by(
-        MB_FUNCTION(Sync::none, high_word_tests), [](const auto& kernel, const Band& band) {
-          const Scene<T> scene = band.scene<T>();
-          kernel.launch(band, band.grid_map().shape(), scene, HighWordTest(scene.radius2),
-                        band.canvas().colors, band.words());
-        });
+    return launched_by(Global<high_word_tests>(), [](const auto& kernel, const Band& band) {
+      const Scene<T> scene = band.scene<T>();
+      kernel.launch(band, band.grid_map().shape(), scene, HighWordTest(scene.radius2),
+                    band.canvas().colors, band.words());
+    });
   };
   return {.summary = "An escape test in f32, on the doubles' high words",
           .rungs = {{"high-word tests", "integer doubling", Values{{"check-every", 1L}},
@@ -36,4 +34,3 @@ KernelSpec high_word_tests_spec() {
           .plan = plan_with_loop<kHighWordLoop>,
           .instances = compiled_for<Among<Trait::precision, Precision::f64>, Planar>(instance)};
 }
-#endif

@@ -91,14 +91,13 @@ __global__ void __launch_bounds__(512) tuned(Scene<T> scene, HighWordTest test, 
   }
 }
 
-#ifdef MB_HOST_SIDE
 // Short orbits repay neither a refill nor a search for cycles.
 template <class T, int kSteps, bool kCycles>
 Kernel tuned_for(const Job& job) {
   constexpr bool kRefills = kIsFloatPair<T> || kSteps == 0 || kCycles;
-  if (has_short_orbits(job)) return MB_FUNCTION(Sync::none, tuned<T, kSteps, 0, false>).kernel;
-  return MB_FUNCTION(kRefills ? Sync::warp : Sync::none, tuned < T, kSteps,
-                     kCycles ? kCyclesLoop : 0, kRefills >)
+  if (has_short_orbits(job)) return Global<tuned<T, kSteps, 0, false>>().kernel;
+  return Global<tuned<T, kSteps, kCycles ? kCyclesLoop : 0, kRefills>>(kRefills ? Sync::warp
+                                                                                : Sync::none)
       .kernel;
 }
 
@@ -106,7 +105,7 @@ KernelSpec tuned_spec() {
   const auto instance = []<class T, int kSteps, bool kCycles>() {
     const auto launch = [](const Kernel& /*usual*/, const Band& band) {
       // All instantiations in one precision have the same parameters.
-      const Function<&tuned<T, kSteps, 0, false>> function(tuned_for<T, kSteps, kCycles>(band.job));
+      const Global<tuned<T, kSteps, 0, false>> function(tuned_for<T, kSteps, kCycles>(band.job));
       const TunedLaunch shape(function.kernel, band.job, band.rows.count, band.settings,
                               band.capacity(function.kernel));
       const HighWordTest test(band.job.view.radius * band.job.view.radius);
@@ -146,4 +145,3 @@ KernelSpec tuned_spec() {
           .plan = tuned_plan,
           .instances = instances};
 }
-#endif

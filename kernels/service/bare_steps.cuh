@@ -23,14 +23,13 @@ __global__ void bare_steps(std::uint32_t steps, Complex<T> c, std::uint32_t* nev
   }
 }
 
-#ifdef MB_HOST_SIDE
 double launch_bare_steps(Device& device, const Job& job, std::uint32_t steps, void* scratch) {
   return with_any_number_type(
       job.precision, job.arithmetic, [&]<class T, Arithmetic kArithmetic>() {
         constexpr std::uint32_t kBlock = 256;
         using Step = std::conditional_t<kArithmetic == Arithmetic::fused, IntegerDoubling,
                                         Quadratic<kArithmetic>>;
-        const auto kernel = MB_FUNCTION(Sync::none, bare_steps<T, Step>);
+        const auto kernel = Global<bare_steps<T, Step>>();
         const std::uint32_t blocks =
             device.usage(kernel.kernel, kBlock).blocks_per_sm * device.info().sms;
         kernel.launch(device, {{blocks}, {kBlock}}, steps, {0.125, 0.125},
@@ -38,4 +37,3 @@ double launch_bare_steps(Device& device, const Job& job, std::uint32_t steps, vo
         return static_cast<double>(steps) * kChains * kBlock * blocks;
       });
 }
-#endif

@@ -1,8 +1,7 @@
 // Spins until the host releases it, so that the events and the launches behind it are all queued
 // before the first of them runs. The launch latency then falls outside the time, as in nvbench.
 
-__global__ void hold_stream([[maybe_unused]] StreamHold* hold) {
-#ifndef MB_HOST_SIDE
+__global__ void hold_stream(StreamHold* hold) {
   constexpr long long kPatienceCycles = 200'000'000;
   const long long start = clock64();
   while (hold->released == 0) {
@@ -11,9 +10,6 @@ __global__ void hold_stream([[maybe_unused]] StreamHold* hold) {
       return;
     }
   }
-#endif
 }
 
-#ifdef MB_HOST_SIDE
-Kernel hold_kernel() { return MB_FUNCTION(Sync::none, hold_stream).kernel; }
-#endif
+Kernel hold_kernel() { return Global<hold_stream>().kernel; }

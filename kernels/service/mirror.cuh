@@ -9,17 +9,15 @@ __global__ void mirror_rows(Word* first_copy, const Word* first_source, std::uin
     (first_copy + offset)[i] = (first_source - offset)[i];
 }
 
-#ifdef MB_HOST_SIDE
 void launch_mirror(Device& device, const Mirror& mirror, Rows band, std::size_t row_bytes,
                    void* pixels) {
   const auto copy = [&]<class Word>(Word* words) {
     const std::size_t row = row_bytes / sizeof(Word);
     const std::uint32_t first = mirror.copies.first;
-    MB_FUNCTION(Sync::none, mirror_rows<Word>)
-        .launch(device, {{mirror.copies.count}, {256}}, words + (first - band.first) * row,
-                words + (mirror.source_of(first) - band.first) * row, row);
+    Global<mirror_rows<Word>>().launch(device, {{mirror.copies.count}, {256}},
+                                       words + (first - band.first) * row,
+                                       words + (mirror.source_of(first) - band.first) * row, row);
   };
   row_bytes % 4 == 0 ? copy(static_cast<std::uint32_t*>(pixels))
                      : copy(static_cast<std::uint8_t*>(pixels));
 }
-#endif

@@ -3,10 +3,6 @@
 #ifndef MB_CALL_H
 #define MB_CALL_H
 
-/* `place` has the thread's and its block's x and y. A third dimension is folded into y. */
-// NOLINTNEXTLINE(modernize-use-using)
-typedef void (*MbThread)(const void* body, const unsigned* place, void* block);
-
 struct MbCall {
   void* mb_out;
   const double *mb_re, *mb_im;
@@ -14,18 +10,12 @@ struct MbCall {
   int mb_width, mb_height, mb_limit;
   double mb_radius, mb_xmin, mb_xmax, mb_ymin, mb_ymax, mb_cx, mb_cy, mb_span, mb_step;
   unsigned mb_grid[2], mb_block[2];
+  const double *mb_host_re, *mb_host_im;
 
   /* The call fills these in. */
   unsigned mb_element_bytes;
   int mb_error;
   const char* mb_error_text;
-
-  /* The host executor. `shape` is the grid's x and y, then the block's. */
-  void* mb_executor;
-  void (*mb_launch)(void* executor, const char* name, const unsigned* shape, MbThread thread,
-                    const void* body);
-  const unsigned* (*mb_exchange)(void* block, unsigned value);
-  void (*mb_barrier)(void* block);
 };
 
 #ifdef __cplusplus
@@ -43,10 +33,11 @@ struct MbOut {
 struct MbTable {
   const double* mb_doubles;
   const float* mb_floats;
+  const double* mb_on_host;
   operator double*() const { return const_cast<double*>(mb_doubles); }
   operator float*() const { return const_cast<float*>(mb_floats); }
-  double operator[](long mb_index) const { return mb_doubles[mb_index]; }
-  double operator[](int mb_index) const { return mb_doubles[mb_index]; }
+  double operator[](long mb_index) const { return mb_on_host[mb_index]; }
+  double operator[](int mb_index) const { return mb_on_host[mb_index]; }
 };
 #endif
 

@@ -3,30 +3,14 @@
 #include <dlfcn.h>
 #include <utility>
 
+#include "kernels/device/virtual/virtual_device.hpp"
 #include "kernels/opencl/opencl.hpp"
 #include "kernels/source/source_text.hpp"
 #include "kernels/source/toolchain.hpp"
+#include "simulator/runtime/runtime.hpp"
 #include "support/text.hpp"
 
 namespace mandelbench::source {
-namespace {
-
-struct HostLaunch {
-  MbThread thread;
-  const void* body;
-  const std::optional<gpu::Thread>& only;
-};
-
-void run_thread(const void* body, const gpu::Thread& thread) {
-  const auto& launch = *static_cast<const HostLaunch*>(body);
-  if (launch.only && (launch.only->global_x() != thread.global_x() ||
-                      launch.only->global_y() != thread.global_y()))
-    return;
-  const unsigned place[] = {thread.index.x, thread.index.y, thread.block.x, thread.block.y};
-  launch.thread(launch.body, place, thread.host_warp);
-}
-
-}  // namespace
 
 Caller::Caller(const Source& source, std::shared_ptr<gpu::Device> device)
     : device_(std::move(device)) {
@@ -39,16 +23,19 @@ Caller::Caller(const Source& source, std::shared_ptr<gpu::Device> device)
     return;
   }
   const gpu::DeviceInfo& info = device_->info();
-  const std::filesystem::path file = library_of(source, 10 * info.major + info.minor);
+  if (const auto* own = dynamic_cast<gpu::VirtualDevice*>(device_.get());
+      own != nullptr && source.language == Language::cuda)
+    virtual_gpu_ = own->gpu();
+  const std::filesystem::path file =
+      library_of(source, 10 * info.major + info.minor, virtual_gpu_ != nullptr);
   enter_scratch_folder();
+  sim::Runtime::get().attach(virtual_gpu_);
   // Never closed, since its threads and its runtime may outlive a call.
-  void* library = dlopen(file.c_str(), RTLD_NOW);
-  if (library == nullptr) throw InputError(std::string("it does not load: ") + dlerror());
+  void* library = sim::Runtime::get().open(file);
   entry_ = [entry = reinterpret_cast<void (*)(MbCall*)>(dlsym(library, "mb_entry"))](MbCall& call) {
     entry(&call);
   };
   set_threads_ = reinterpret_cast<void (*)(int)>(dlsym(library, "omp_set_num_threads"));
-  synchronizes_ = text.find("_sync") != std::string::npos || mentions(text, "__activemask");
   only_launches_ = mentions(source.call, "<<<") && split(source.call + ";", ';')[1].empty();
 }
 
@@ -64,6 +51,7 @@ void Caller::set_picture(const View& view, const gpu::Settings& settings, int th
   tables_.clear();
   const AxisTables<double> wide(view);
   const AxisTables<float> narrow(view);
+  re_ = wide.re, im_ = wide.im;
   const double cx = to_double(view.center_re);
   const double cy = to_double(view.center_im);
   const double span_y = view.spacing_y() * view.height;
@@ -88,42 +76,31 @@ void Caller::set_picture(const View& view, const gpu::Settings& settings, int th
            view.span,
            view.spacing(),
            {grid.x, grid.y},
-           {settings.block == 0 ? 0 : block.x, block.y}};
-  call_.mb_executor = this;
-  call_.mb_launch = [](void* self, auto... rest) {
-    static_cast<Caller*>(self)->launch_on_host(rest...);
-  };
-  call_.mb_exchange = [](void* block, unsigned value) {
-    return gpu::exchange_in_warp(static_cast<gpu::HostBlock*>(block), value).data();
-  };
-  call_.mb_barrier = [](void* block) { gpu::sync_block(static_cast<gpu::HostBlock*>(block)); };
+           {settings.block == 0 ? 0 : block.x, block.y},
+           re_.data(),
+           im_.data()};
 }
 
-// Nothing is thrown through the user's code.
-void Caller::launch_on_host(const char* name, const unsigned* shape, MbThread thread,
-                            const void* body) {
-  launches.push_back({name, {{shape[0], shape[1]}, {shape[2], shape[3]}}});
-  if (only_thread) only_thread->shape = launches.back().shape;
-  const HostLaunch launch{thread, body, only_thread};
-  const gpu::Kernel kernel{.body_type = &typeid(Caller),
-                           .device_entry = nullptr,
-                           .host_entry = run_thread,
-                           .syncs_warps = synchronizes_,
-                           .syncs_block = synchronizes_,
-                           .threads_may_leave = true};
-  try {
-    device_->launch(kernel, launches.back().shape, &launch);
-  } catch (const gpu::DeviceError& error) {
-    refusal_ = error.what();
+std::optional<std::uint64_t> Caller::instructions() const {
+  return virtual_gpu_ ? std::optional(virtual_gpu_->instructions) : std::nullopt;
+}
+
+void Caller::throw_what_failed() const {
+  sim::Runtime& runtime = sim::Runtime::get();
+  runtime.synchronize();
+  if (!runtime.refusal.empty()) throw sim::Refusal(runtime.refusal);
+  if (!runtime.faults.empty()) throw LaunchError(runtime.faults.back());
+  for (const sim::Runtime::Failure& failure : runtime.failures) {
+    if (failure.is_fault) throw LaunchError(failure.what);
   }
 }
 
 void Caller::draw(void* pixels) {
-  launches.clear();
+  if (virtual_gpu_) sim::Runtime::get().attach(virtual_gpu_);
   call_.mb_out = pixels;
   // The first call loads its code, which waits for the device.
   device_->run_foreign([&] { entry_(call_); }, !only_launches_ || !std::exchange(warm_, true));
-  if (!refusal_.empty()) throw LaunchError(std::exchange(refusal_, ""));
+  if (virtual_gpu_) throw_what_failed();
   if (call_.mb_error == 0) return;
   // CUDA's numbers for a bad value, a bad shape, too many registers, and faults within a kernel.
   const int error = call_.mb_error;

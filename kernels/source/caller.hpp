@@ -6,6 +6,7 @@
 #include "kernels/device/program.hpp"
 #include "kernels/source/call.h"
 #include "kernels/source/source.hpp"
+#include "simulator/gpu.hpp"
 
 namespace mandelbench::source {
 
@@ -15,14 +16,9 @@ class LaunchError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-struct LaunchSeen {
-  std::string kernel;
-  gpu::LaunchShape shape;
-};
-
 class Caller {
  public:
-  // Compiles for `device`, which is the host executor for C and C++.
+  // Compiles for `device`, which for C and C++ has the host's memory.
   // A block of 0 threads leaves OpenCL's groups to the driver.
   Caller(const Source& source, std::shared_ptr<gpu::Device> device);
 
@@ -33,24 +29,23 @@ class Caller {
   [[nodiscard]] gpu::Device& device() const { return *device_; }
   // Of the type that `out` was taken as, or 1.
   [[nodiscard]] std::size_t element_bytes() const { return std::max(call_.mb_element_bytes, 1U); }
-  // On the host executor: the launches of the latest `draw`, and the only thread that is to run.
-  std::vector<LaunchSeen> launches;
-  std::optional<gpu::Thread> only_thread;
+  // The warp instructions that the virtual GPU has executed, if that is the device.
+  [[nodiscard]] std::optional<std::uint64_t> instructions() const;
 
  private:
   template <class T>
   const T* upload(const std::vector<T>& table);
-  void launch_on_host(const char* name, const unsigned* shape, MbThread thread, const void* body);
+  void throw_what_failed() const;
 
   std::shared_ptr<gpu::Device> device_;
+  std::shared_ptr<sim::Gpu> virtual_gpu_;
   std::function<void(MbCall&)> entry_;
   void (*set_threads_)(int) = nullptr;
-  bool synchronizes_ = false;
   bool only_launches_ = false;
   bool warm_ = false;
   MbCall call_{};
   std::vector<std::shared_ptr<void>> tables_;
-  std::string refusal_;
+  std::vector<double> re_, im_;
 };
 
 }  // namespace mandelbench::source

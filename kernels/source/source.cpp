@@ -1,5 +1,4 @@
-// The user's files are included, unchanged, into one unit that ends with the call. So no path,
-// macro or call of the user's is ever on a command line, which nvcc would hand to a shell.
+// The user's files go into one unit, which ends with the call.
 #include "kernels/source/source.hpp"
 
 #include <fmt/format.h>
@@ -9,7 +8,8 @@
 #include <set>
 
 #include "kernels/source/source_text.hpp"
-#include "kernels/source/toolchain.hpp"
+#include "kernels/source/unit.hpp"
+#include "kernels/source/virtual_build.hpp"
 #include "source_headers.hpp"
 #include "support/atomic_file.hpp"
 #include "support/digest.hpp"
@@ -24,23 +24,6 @@ namespace fs = std::filesystem;
 
 constexpr std::uintmax_t kMostBytes = std::uintmax_t{256} << 20;
 
-std::string text_of(const fs::path& file) {
-  protect_input(file);
-  return in_context(file, [&] { return read_text(file, kMostBytes); });
-}
-
-Language language_of(const fs::path& file) {
-  const std::string text = text_of(file);
-  const std::string ending = lowercase(file.extension().string());
-  if (ending == ".cu" || ending == ".cuh" || mentions(text, "__global__")) return Language::cuda;
-  if (ending == ".cl" || ending == ".ocl") return Language::opencl;
-  if (file.extension() == ".c" || ending == ".h") return Language::c;
-  for (const char* known : {".cpp", ".cc", ".cxx", ".c++", ".c", ".hpp", ".hh"}) {
-    if (ending == known) return Language::cpp;
-  }
-  throw InputError(file.filename().string() + ": a kernel's file ends in .cu, .cl, .c or .cpp");
-}
-
 // An OpenCL driver finds the headers itself, and does not tell which.
 void protect_headers(const Source& source, const fs::path& file, std::set<fs::path>& seen) {
   const std::string text = text_of(file);
@@ -54,13 +37,6 @@ void protect_headers(const Source& source, const fs::path& file, std::set<fs::pa
         protect_headers(source, header, seen);
     }
   }
-}
-
-std::string macros_of(const Source& source) {
-  std::string text;
-  for (const auto& [name, value] : source.defines)
-    text += fmt::format("#define {} {}\n", name, value);
-  return text;
 }
 
 // The user's files may have macros with the names that a call has.
@@ -80,7 +56,7 @@ std::string call_of(const Source& source) {
   return text + "#line 1 \"--call\"\n{ " + source.call + "\n; }\n";
 }
 
-std::string entry_of(const Source& source, bool on_host) {
+std::string entry_of(const Source& source) {
   const bool is_c = source.language == Language::c;
   std::string text = freed_names(source) + (is_c ? "" : "extern \"C\" ") + R"(
 __attribute__((visibility("default"))) void mb_entry(struct MbCall* mb) {
@@ -90,64 +66,38 @@ __attribute__((visibility("default"))) void mb_entry(struct MbCall* mb) {
   const double span = mb->mb_span, step = mb->mb_step;
 )";
   text += is_c ? "void* out = mb->mb_out; const double *re = mb->mb_re, *im = mb->mb_im;\n"
-               : "const MbOut out{mb}; const MbTable re{mb->mb_re, mb->mb_re32}, im{mb->mb_im, "
-                 "mb->mb_im32};\n";
+               : "const MbOut out{mb}; const MbTable re{mb->mb_re, mb->mb_re32, mb->mb_host_re}, "
+                 "im{mb->mb_im, mb->mb_im32, mb->mb_host_im};\n";
   if (source.language != Language::cuda) return text + call_of(source) + "}\n";
   text +=
       "const dim3 grid(mb->mb_grid[0], mb->mb_grid[1]), block(mb->mb_block[0], mb->mb_block[1]);\n";
-  if (on_host) return text + "mb_running_call = mb;\n" + call_of(source) + "}\n";
   return text + call_of(source) +
          "mb->mb_error = cudaGetLastError();\nmb->mb_error_text = "
          "cudaGetErrorString((cudaError_t)mb->mb_error);\n}\n";
 }
 
 // Returns the unit and the flags that find its headers.
-Words write_unit(const Source& source, const fs::path& folder, bool on_host) {
-  std::string text = kCallHeader;
-  if (source.language == Language::cuda && on_host) text += kCudaOnHostHeader;
-  // CUDA 13 dropped this name, which many courses still teach.
-  if (source.language == Language::cuda)
-    text += "#define cudaThreadSynchronize cudaDeviceSynchronize\n";
-  text += macros_of(source);
-  for (const fs::path& file : source.files) text += "#include \"" + file.string() + "\"\n";
-  const fs::path unit = folder / (source.language == Language::c ? "unit.c"
-                                  : on_host                      ? "unit.cpp"
-                                                                 : "unit.cu");
-  write_atomically(unit, text + entry_of(source, on_host));
-  Words words{unit};
-  for (const fs::path& include : source.includes) {
-    const fs::path link = folder / fmt::format("include-{}", words.size());
-    create_directory_symlink(include, link);
-    words.push_back("-I" + link.string());
-  }
+Words write_unit(const Source& source, const fs::path& folder, const std::string& preamble = "") {
+  const fs::path unit = folder / (source.language == Language::c     ? "unit.c"
+                                  : source.language == Language::cpp ? "unit.cpp"
+                                                                     : "unit.cu");
+  write_atomically(unit,
+                   kCallHeader + preamble + including(source, source.files) + entry_of(source));
+  Words words = include_flags(source, folder);
+  words.push_back(unit);
   return words;
 }
 
-Words host_flags(const Source& source, const Words& more = {}) {
+Words host_flags(const Source& source) {
   Words flags{
       "-O3",     "-w", "-fPIC", "-fvisibility=hidden", "-ffunction-sections", "-fdata-sections",
       "-pthread"};
 #if defined(__x86_64__) || defined(__aarch64__)
   flags.emplace_back("-march=native");
 #endif
-  const auto threaded = [](const fs::path& file) {
-    const std::string text = text_of(file);
-    return text.find("pragma omp") != std::string::npos || text.find("omp.h") != std::string::npos;
-  };
-  if (std::ranges::any_of(source.files, threaded)) flags.emplace_back("-fopenmp");
-  flags.insert(flags.end(), more.begin(), more.end());
+  if (uses_openmp(source)) flags.emplace_back("-fopenmp");
   if (source.language == Language::cuda) return {"-w", "-Xcompiler", joined(flags, ",")};
   const Words own = flags_from(source.language == Language::c ? "CFLAGS" : "CXXFLAGS");
-  flags.insert(flags.end(), own.begin(), own.end());
-  return flags;
-}
-
-// Only what the call needs is kept, so only that has to be defined.
-Words link_flags(const Source& source, const fs::path& folder) {
-  Words flags{"-shared",        "-Xlinker", "--gc-sections",       "-Xlinker",
-              "--no-undefined", "-o",       folder / "library.so", "-lm"};
-  if (source.language == Language::cuda) return flags;
-  const Words own = flags_from("LDFLAGS");
   flags.insert(flags.end(), own.begin(), own.end());
   return flags;
 }
@@ -189,9 +139,12 @@ const Preprocessed& preprocessed(const Source& source) {
   if (known.contains(name)) return known[name];
   const ScratchFolder scratch;
   const fs::path out = scratch.path() / "unit.i";
+  // The guess at a call looks for these.
+  const std::string kept_words =
+      "#undef __global__\n#undef __device__\n#undef __host__\n#undef __launch_bounds__\n";
   run_compiler({find_compiler(source.language),
                 {"-E", "-o", out},
-                write_unit(source, scratch.path(), true),
+                write_unit(source, scratch.path(), kept_words),
                 host_flags(source)});
   Preprocessed text{read_bytes(out, kMostBytes)};
   sort_lines(text, scratch.path());
@@ -199,36 +152,6 @@ const Preprocessed& preprocessed(const Source& source) {
               joined(host_flags(source), " ") + joined(link_flags(source, ""), " ") +
               joined(flags_from("NVCC_APPEND_FLAGS"), " ");
   return known[name] = text;
-}
-
-// The compiler's usual standard first. If C++20 does no better, the first error is the one to show.
-void in_either_standard(const Source& source, const std::function<void(const Words&)>& compile) {
-  try {
-    compile({});
-  } catch (const InputError& first) {
-    if (source.language == Language::c) throw;
-    try {
-      compile(source.language == Language::cuda ? Words{"-std=c++20", "--expt-relaxed-constexpr"}
-                                                : Words{"-std=gnu++20"});
-    } catch (const InputError&) {
-      throw first;
-    }
-  }
-}
-
-void build_for_executor(const Source& source, const fs::path& folder, const Words& unit,
-                        const Words& standard) {
-  const Words nvcc = find_compiler(source.language);
-  const fs::path plain = folder / "host.cpp";
-  run_compiler({nvcc, {"-E", "-o", plain}, unit, standard, host_flags(source)});
-  write_atomically(plain, for_the_host(read_bytes(plain, kMostBytes)));
-  // nvcc contracts by default, and a strict standard would keep its host compiler from that.
-  run_compiler({nvcc,
-                {"-cudart=none", "--no-device-link", plain},
-                standard,
-                host_flags(source, {"-ffp-contract=fast", "-fpreprocessed", "-fpermissive"}),
-                link_flags(source, folder)});
-  remove(plain);
 }
 
 }  // namespace
@@ -295,41 +218,24 @@ std::string compiler_of(const Source& source) {
              : split(version, '\n')[0];
 }
 
-fs::path library_of(const Source& source, int capability) {
-  const bool on_host = capability == 0;
-  return cached(fmt::format("library {} {}", capability, preprocessed(source).key),
-                [&](const fs::path& folder) {
-                  const Words unit = write_unit(source, folder, on_host);
-                  in_either_standard(source, [&](const Words& standard) {
-                    if (source.language == Language::cuda && on_host)
-                      return build_for_executor(source, folder, unit, standard);
-                    run_compiler({find_compiler(source.language), standard,
-                                  on_host ? Words() : Words{fmt::format("-arch=sm_{}", capability)},
-                                  unit, host_flags(source), link_flags(source, folder)});
-                  });
-                }) /
-         "library.so";
-}
-
-fs::path ptx_of(const Source& source) {
-  return cached("ptx " + preprocessed(source).key,
-                [&](const fs::path& folder) {
-                  Words nvcc = find_compiler(source.language);
-                  nvcc.insert(nvcc.end(), {"-w", "-arch=sm_75"});
-                  const Words unit = write_unit(source, folder, false);
-                  in_either_standard(source, [&](const Words& standard) {
-                    run_compiler({nvcc,
-                                  standard,
-                                  unit,
-                                  host_flags(source),
-                                  {"-ptx", "-o", folder / "kernel.ptx"}});
-                  });
-                  write_atomically(folder / "kernel.log",
-                                   run_compiler({nvcc,
-                                                 {"-cubin", "-Xptxas=-v", folder / "kernel.ptx",
-                                                  "-o", folder / "kernel.cubin"}}));
-                }) /
-         "kernel.ptx";
+fs::path library_of(const Source& source, int capability, bool is_virtual) {
+  const Words target = source.language != Language::cuda ? Words()
+                       : is_virtual                      ? virtual_flags(capability)
+                                    : Words{fmt::format("-arch=sm_{}", capability)};
+  const auto build = [&](const fs::path& folder) {
+    const Words unit = write_unit(source, folder);
+    in_either_standard(source, [&](const Words& standard) {
+      run_compiler({find_compiler(source.language), standard, unit, target, host_flags(source),
+                    link_flags(source, folder)});
+    });
+  };
+  try {
+    return cached("library " + joined(target, " ") + preprocessed(source).key, build) /
+           "library.so";
+  } catch (const InputError& error) {
+    if (is_virtual) explain_link_error(error);
+    throw;
+  }
 }
 
 std::string opencl_program_of(const Source& source, bool wide) {

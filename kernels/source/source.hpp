@@ -31,12 +31,9 @@ std::string hash_of(const Source& source);
 // The compiler's name and version. OpenCL's is a part of the driver.
 std::string compiler_of(const Source& source);
 
-// These compile, or find what they compiled before. They throw InputError with the compiler's line.
-// A library has `mb_entry`. With no compute capability, CUDA's is for the host executor.
-std::filesystem::path library_of(const Source& source, int capability = 0);
-// CUDA's PTX for sm_75, which the model was fitted with, and ptxas's report beside it as
-// kernel.log.
-std::filesystem::path ptx_of(const Source& source);
+// Compiles a library that has `mb_entry`, or finds what it compiled before. Throws InputError with
+// the compiler's line. CUDA's is for a card of this compute capability, or for the virtual GPU.
+std::filesystem::path library_of(const Source& source, int capability, bool is_virtual);
 
 // OpenCL C, with a kernel `mb_entry` that makes the call. Its reals are doubles if `wide`.
 std::string opencl_program_of(const Source& source, bool wide);

@@ -74,44 +74,6 @@ Parameter parameter_from(const std::string& text) {
           is_array || std::ranges::count(tokens, "*") != 0};
 }
 
-bool is_three(const Tokens& tokens, std::size_t at, std::string_view token) {
-  return at + 3 < tokens.size() && tokens[at] == token && tokens[at + 1] == token &&
-         tokens[at + 2] == token;
-}
-
-struct Edit {
-  std::size_t first, last;  // tokens
-  std::string text;
-};
-
-// `at` is the first <.
-Edit launch_as_call(const Tokens& tokens, std::size_t at) {
-  std::size_t name = tokens[at - 1] == ">" ? partner(tokens, at - 1, "<", -1) - 1 : at - 1;
-  std::size_t first = name;
-  while (first >= 3 && tokens[first - 1] == ":" && tokens[first - 2] == ":") first -= 3;
-  std::size_t end = at + 3;
-  while (end < tokens.size() && !(is_three(tokens, end, ">") && tokens[end + 3] == "(")) ++end;
-  const std::size_t last = end < tokens.size() ? partner(tokens, end + 3, ")") : end;
-  if (last >= tokens.size()) return {at, at, "<"};
-  return {
-      first, last,
-      fmt::format("mb_launch(\"{}\", MbShape({}), [&] {{ {}{}; }})", tokens[name],
-                  between(tokens[at + 3], tokens[end - 1]), between(tokens[first], tokens[at - 1]),
-                  between(tokens[end + 3], tokens[last]))};
-}
-
-// A block runs on one thread of the host.
-Edit shared_memory(const Tokens& tokens, std::size_t at) {
-  if (tokens[at - 1] != "extern") return {at, at, "thread_local"};
-  const std::size_t open =
-      std::find(tokens.begin() + static_cast<std::ptrdiff_t>(at), tokens.end(), "[") -
-      tokens.begin();
-  if (open + 1 >= tokens.size() || open < at + 3) return {at, at, ""};
-  return {at - 1, open + 1,
-          fmt::format("auto* {} = ({}*)mb_dynamic_shared", tokens[open - 1],
-                      between(tokens[at + 1], tokens[open - 2]))};
-}
-
 }  // namespace
 
 Tokens tokens_of(std::string_view text) {
@@ -168,30 +130,6 @@ std::vector<Definition> definitions_in(std::string_view text) {
     }
   }
   return found;
-}
-
-std::string for_the_host(std::string_view text) {
-  const Tokens tokens = tokens_of(text);
-  std::string result;
-  const char* copied = text.data();
-  for (std::size_t i = 1; i + 1 < tokens.size(); ++i) {
-    Edit edit{i, i, ""};
-    if (is_three(tokens, i, "<") && tokens[i - 1] != "operator") {
-      edit = launch_as_call(tokens, i);
-    } else if (tokens[i] == "__shared__") {
-      edit = shared_memory(tokens, i);
-    } else if (tokens[i] == "__launch_bounds__") {
-      edit.last = std::min(partner(tokens, i + 1, ")"), tokens.size() - 1);
-    } else if (tokens[i] != "__global__" && (tokens[i] != "__noinline__" || tokens[i - 1] == "(" ||
-                                             tokens[i - 1] == "," || tokens[i - 1] == ":")) {
-      continue;
-    }
-    if (tokens[edit.first].data() < copied) continue;
-    result.append(copied, tokens[edit.first].data()).append(edit.text);
-    copied = tokens[edit.last].data() + tokens[edit.last].size();
-    i = edit.last;
-  }
-  return result.append(copied, text.data() + text.size());
 }
 
 }  // namespace mandelbench::source

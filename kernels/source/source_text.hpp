@@ -1,4 +1,4 @@
-// Just enough reading of C, C++, CUDA and OpenCL to find functions, and to rewrite launches.
+// Just enough reading of C, C++, CUDA and OpenCL to find functions.
 #pragma once
 
 #include <string>
@@ -27,8 +27,5 @@ struct Definition {
 
 // The functions that are defined outside any class or namespace.
 std::vector<Definition> definitions_in(std::string_view text);
-
-// Preprocessed CUDA as plain C++, for cuda_on_host.h.
-std::string for_the_host(std::string_view text);
 
 }  // namespace mandelbench::source

@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <iostream>
 #include <set>
 
+#include "cuda_build.hpp"
 #include "support/atomic_file.hpp"
 #include "support/digest.hpp"
 #include "support/limits.hpp"
@@ -116,9 +118,13 @@ Words search_for_compiler(Language language) {
     return {first_that_runs("CC", and_numbered({"cc", "gcc", "clang"}, "gcc"))};
   if (language == Language::cpp)
     return {first_that_runs("CXX", and_numbered({"c++", "g++", "clang++"}, "g++"))};
-  return with_host_compiler(
-      first_that_runs("CUDACXX", {"nvcc", environment_variable("CUDA_HOME") + "/bin/nvcc",
-                                  "/usr/local/cuda/bin/nvcc", "/opt/cuda/bin/nvcc"}));
+  // Last, the one that built this program, and PyPI's beside the Python package.
+  std::error_code ignored;
+  const fs::path packages = fs::read_symlink("/proc/self/exe", ignored).parent_path() / "../..";
+  return with_host_compiler(first_that_runs(
+      "CUDACXX",
+      {"nvcc", environment_variable("CUDA_HOME") + "/bin/nvcc", "/usr/local/cuda/bin/nvcc",
+       "/opt/cuda/bin/nvcc", gpu::kNvcc, packages / "nvidia/cu13/bin/nvcc"}));
 }
 
 }  // namespace
@@ -127,6 +133,30 @@ Words find_compiler(Language language) {
   static std::map<Language, Words> found;
   if (!found.contains(language)) found.emplace(language, search_for_compiler(language));
   return found[language];
+}
+
+std::string toolkit_program(const std::string& name) {
+  // nvcc may be a script or a link, and it knows where it really is.
+  static const std::string steps =
+      run_compiler({find_compiler(Language::cuda), {"--dryrun", "-E", "-x", "cu", "/dev/null"}});
+  const std::string folder = split(steps.substr(steps.find("_HERE_=") + 7), '\n')[0];
+  const fs::path beside_pypis =
+      fs::read_symlink("/proc/self/exe").parent_path() / "../../nvidia/cu13/bin";
+  for (const std::string& program : {folder + "/" + name, name, (beside_pypis / name).string()}) {
+    if (succeeds({program, "--version"})) return program;
+  }
+  return "";
+}
+
+int nearest_architecture(int capability) {
+  static const std::string codes =
+      run_compiler({find_compiler(Language::cuda), {"--list-gpu-code"}});
+  std::set<int> known;
+  for (const std::string& line : split(codes, '\n')) {
+    if (line.starts_with("sm_")) known.insert(std::stoi(line.substr(3)));
+  }
+  if (known.empty()) throw InputError("nvcc lists no architecture");
+  return *std::prev(known.upper_bound(std::max(capability, *known.begin())));
 }
 
 Words flags_from(const char* name) {
@@ -154,6 +184,22 @@ void enter_scratch_folder() {
   starting_folder();
   current_path(scratch.path());
   setenv("TMPDIR", scratch.path().c_str(), 1);
+}
+
+ForeignCode::ForeignCode() : input_(dup(STDIN_FILENO)), output_(dup(STDOUT_FILENO)) {
+  enter_scratch_folder();
+  detach_standard_streams();
+}
+
+ForeignCode::~ForeignCode() {
+  std::cout.flush();
+  std::fflush(stdout);
+  dup2(input_, STDIN_FILENO), close(input_);
+  dup2(output_, STDOUT_FILENO), close(output_);
+  std::error_code ignored;
+  current_path(folder_, ignored);
+  // It runs before the destructors that the code has registered.
+  std::atexit([] { enter_scratch_folder(), detach_standard_streams(); });
 }
 
 fs::path cached(const std::string& key, const std::function<void(const fs::path&)>& make) {

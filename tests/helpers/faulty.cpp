@@ -8,17 +8,14 @@
 
 #include "cli/program.hpp"
 #include "cpu/scalar.hpp"
-#include "kernels/device/cuda_function.hpp"
 #include "tests/helpers/stand_in_gpu.hpp"
 
 namespace mandelbench::test {
 
-// Stores one count at an offset from the image's start.
-static void stray_store(std::uint32_t* counts, std::int64_t offset) { counts[offset] = 1; }
-
+// One count, at an offset from the image's start.
 static void store_at(const gpu::Band& band, std::int64_t offset) {
-  gpu::Function<&stray_store>(nullptr).launch(band.device, {{1}, {1}},
-                                              static_cast<std::uint32_t*>(band.pixels), offset);
+  constexpr std::uint32_t kCount = 1;
+  band.device.upload(band.words() + offset, &kCount, sizeof kCount);
 }
 
 static void launch_right(const gpu::Band& band) {
@@ -37,9 +34,11 @@ static void add_faulty_kernels(Catalog& catalog) {
     catalog.push_back(on_gpu({.name = name, .summary = "Faulty"}, {.launch = launch}));
   };
   add("cuda-idle", [](const gpu::Band&) {});
-  // Just beyond the guard, where only a sanitizer sees it.
+  // Its last pixel is just beyond the guard, where only the virtual GPU sees it.
   add("cuda-overrun", [](const gpu::Band& band) {
-    store_at(band, static_cast<std::int64_t>(band.job.view.pixels()) + 64);
+    gpu::Band shifted = band;
+    shifted.pixels = band.words() + 65;
+    launch_right(shifted);
   });
   add("cuda-works-once", [](const gpu::Band& band) {
     if (next_call(band) == 1) launch_right(band);

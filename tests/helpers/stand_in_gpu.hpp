@@ -1,8 +1,8 @@
-// The host executor posing as a GPU, with a made-up clock and faults on request. It exists to test
+// The virtual GPU posing as a GPU, with a made-up clock and faults on request. It exists to test
 // the harness's handling of devices, and its times mean nothing.
 #pragma once
 
-#include "kernels/device/device.hpp"
+#include "kernels/device/virtual/virtual_device.hpp"
 
 namespace mandelbench::test {
 
@@ -31,19 +31,19 @@ class StandInGpu final : public gpu::Device {
   std::shared_ptr<void> allocate(std::size_t bytes) override {
     if (bytes == kUnallocatableBytes || bytes > details.memory_bytes)
       throw gpu::DeviceError("out of memory", false);
-    return host_->allocate(bytes);
+    return engine_->allocate(bytes);
   }
   std::shared_ptr<void> pin(void* memory, std::size_t /*bytes*/) override {
     return {memory, [](void*) {}};
   }
   void upload(void* to, const void* from, std::size_t bytes) override {
-    host_->upload(to, from, bytes);
+    engine_->upload(to, from, bytes);
   }
   void download(void* to, const void* from, std::size_t bytes) override {
-    host_->download(to, from, bytes);
+    engine_->download(to, from, bytes);
   }
   void fill(void* to, std::uint8_t value, std::size_t bytes) override {
-    host_->fill(to, value, bytes);
+    engine_->fill(to, value, bytes);
   }
 
   gpu::KernelUsage usage(const gpu::Kernel& /*kernel*/, std::uint32_t /*block_threads*/) override {
@@ -57,7 +57,7 @@ class StandInGpu final : public gpu::Device {
       throw gpu::DeviceError("device lost", true);
     }
     ++launches;
-    host_->launch(kernel, shape, body);
+    engine_->launch(kernel, shape, body);
   }
 
   void start_timer() override {}
@@ -69,7 +69,7 @@ class StandInGpu final : public gpu::Device {
   }
 
  private:
-  std::shared_ptr<gpu::Device> host_ = gpu::open_host_executor();
+  std::shared_ptr<gpu::Device> engine_ = std::make_shared<gpu::VirtualDevice>();
   bool sticky_error_ = false;
 };
 

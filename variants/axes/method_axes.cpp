@@ -40,12 +40,14 @@ void apply_shortcuts(Case& item, const Value& value) {
 }
 
 // An integer, or one word that stands for a special value.
-Axis or_word(Axis axis, const std::string& word, std::int64_t meaning) {
+Axis or_word(Axis axis, const std::string& word, std::int64_t meaning,
+             const char* synonym = nullptr) {
   axis.choices = {word};
-  axis.parse = [word, parse = axis.parse](std::string_view text) -> Value {
+  if (synonym != nullptr) axis.choices.emplace_back(synonym);
+  axis.parse = [word, words = axis.choices, parse = axis.parse](std::string_view text) -> Value {
     const std::string typed = normalized(text);
     if (typed.empty() || typed[0] < 'a' || typed[0] > 'z') return parse(text);
-    find_word("value", typed, {word});
+    find_word("value", typed, words);
     return word;
   };
   axis.apply = [meaning, apply = axis.apply](Case& item, const Value& value) {
@@ -199,9 +201,9 @@ std::vector<Axis> cuda_axes() {
       choice_axis("unroll-order", kCuda, "Whether a thread's pixels are adjacent or a block apart",
                   {"contiguous", "strided"}, MB_FIELD(gpu.unroll_order)),
       or_word(integer_axis("device", kCuda,
-                           "A device's index in `list devices`, or host for the host executor", 0,
-                           1023, MB_FIELD(device)),
-              "host", kHostDevice),
+                           "A device's index in `list devices`, or either name of the virtual GPU",
+                           0, 1023, MB_FIELD(device)),
+              "host", kHostDevice, "virtual"),
   };
 }
 

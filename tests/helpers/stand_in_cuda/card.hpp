@@ -1,5 +1,5 @@
 // A made-up GPU on a clock of its own, behind the stand-ins for CUDA's runtime and NVML. Kernels
-// run on the host executor, and their durations are invented: they test the harness, and measure
+// run on the virtual GPU, and their durations are invented: they test the harness, and measure
 // nothing. MB_CARD lists its quirks: brief or slow kernels, watchdog, throttle, power-cap,
 // frozen-counter, mig, late-host, blocking, busy, no-image, broken-image, old-driver, trace.
 // If it also names a GPU of the model's table, the card has that one's figures, and its kernels
@@ -10,6 +10,7 @@
 #include <string>
 
 #include "harness/model/gpu_table.hpp"
+#include "kernels/device/virtual/virtual_device.hpp"
 
 namespace mandelbench::test {
 
@@ -43,8 +44,8 @@ class Card {
   double read_energy_j();
   [[nodiscard]] std::optional<GpuSpec> spec() const;
 
-  std::map<const void*, gpu::Kernel> kernels;  // by device entry
-  std::shared_ptr<gpu::Device> executor = gpu::open_host_executor();
+  gpu::VirtualDevice engine;
+  std::map<void*, std::shared_ptr<void>> allocations;
   std::optional<double> modelled_s;  // of the next picture kernel, which is then not executed
   bool has_context = false;
   int sticky_error = 0;

@@ -3,7 +3,6 @@
 #include "cli/program.hpp"
 #include "tests/helpers/stand_in_cuda/card.hpp"
 #include "tests/helpers/stand_in_cuda/modelled_runner.hpp"
-#include "tests/helpers/watched_device.hpp"
 
 namespace mandelbench::test {
 
@@ -28,13 +27,6 @@ static DeviceSource card_source() {
     // A named card runs no code, so the build need have none for it.
     if (Card::get().spec()) list.gpus.at(0).unusable.clear();
     return list;
-  };
-  source.open = [](int index) {
-    // The runtime sees only a kernel's address, and the stand-in needs its host copy.
-    return std::make_shared<WatchedDevice>(gpu::open_gpu(index), [](const gpu::Kernel& kernel) {
-      Card::get().kernels[kernel.device_entry] = kernel;
-      return true;
-    });
   };
   source.list_others = [](const gpu::Backend& backend) {
     gpu::AcceleratorList list = backend.list();

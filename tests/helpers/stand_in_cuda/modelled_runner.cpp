@@ -1,7 +1,5 @@
 #include "tests/helpers/stand_in_cuda/modelled_runner.hpp"
 
-#include <cstring>
-
 #include "harness/model/model.hpp"
 #include "tests/helpers/stand_in_cuda/card.hpp"
 #include "variants/exact_image.hpp"
@@ -39,8 +37,8 @@ void launch_modelled(const gpu::Band& band) {
   card.modelled_s = seconds * (card.has("sluggish") ? 1.7 : 1);
   picture.launch(band);
   const std::size_t row_bytes = band.job.row_bytes();
-  std::memcpy(band.pixels, &picture.pixels[band.rows.first * row_bytes],
-              band.rows.count * row_bytes);
+  card.engine.upload(band.pixels, &picture.pixels[band.rows.first * row_bytes],
+                     band.rows.count * row_bytes);
 }
 
 }  // namespace

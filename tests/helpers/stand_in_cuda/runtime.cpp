@@ -35,20 +35,21 @@ static cudaError_t with_context(const char* name) {
   return result(busy ? cudaErrorDevicesUnavailable : cudaSuccess);
 }
 
-static double run_kernel(const gpu::Kernel& kernel, const gpu::LaunchShape& shape,
-                         void** arguments) {
+static double run_kernel(const void* entry, const gpu::LaunchShape& shape, void** arguments) {
   Card& gpu = Card::get();
   const auto threads = static_cast<double>(shape.grid.size() * shape.block.size());
-  const bool bare_steps = kernel.name().starts_with("bare_steps");
+  const std::string name =
+      gpu::without_own_namespaces(sim::readable_name(sim::registered_symbols().at(entry).name));
+  const bool bare_steps = name.starts_with("bare_steps");
   gpu.note_kernel(bare_steps);
-  if (gpu.has("trace")) fmt::print(stderr, "launch {}\n", kernel.short_name());
+  if (gpu.has("trace")) fmt::print(stderr, "launch {}\n", name);
   if (!bare_steps && gpu.modelled_s) return *std::exchange(gpu.modelled_s, std::nullopt);
   // A named card takes four f64 operations for a step.
   const std::optional<GpuSpec> card = gpu.spec();
   const double steps_per_s =
       card ? card->boost_mhz * 1e6 * card->sms * card->fp64_lanes_per_sm / 4 : 3e10;
   if (bare_steps) return threads * *static_cast<std::uint32_t*>(arguments[0]) * 4 / steps_per_s;
-  gpu.executor->launch(kernel, shape, kernel.is_function ? arguments : arguments[0]);
+  gpu.engine.launch({.device_entry = entry}, shape, arguments);
   return gpu.has("slow") ? threads * 1e-3 : gpu.has("brief") ? 13e-6 : 0.01;
 }
 
@@ -120,20 +121,25 @@ cudaError_t WRAP(cudaMemGetInfo)(std::size_t* free, std::size_t* total) {
 }
 
 cudaError_t WRAP(cudaMalloc)(void** memory, std::size_t bytes) {
-  *memory = std::malloc(bytes);
+  const std::shared_ptr<void> made = Card::get().engine.allocate(bytes);
+  Card::get().allocations[*memory = made.get()] = made;
   return with_context("cudaMalloc");
 }
 
 cudaError_t WRAP(cudaHostAlloc)(void** memory, std::size_t bytes, unsigned /*flags*/) {
-  return WRAP(cudaMalloc)(memory, bytes);
+  *memory = std::malloc(bytes);
+  return with_context("cudaHostAlloc");
 }
 
 cudaError_t WRAP(cudaFree)(void* memory) {
-  std::free(memory);
+  Card::get().allocations.erase(memory);
   return result();
 }
 
-cudaError_t WRAP(cudaFreeHost)(void* memory) { return WRAP(cudaFree)(memory); }
+cudaError_t WRAP(cudaFreeHost)(void* memory) {
+  std::free(memory);
+  return result();
+}
 
 cudaError_t WRAP(cudaHostRegister)(void* /*memory*/, std::size_t /*bytes*/, unsigned /*flags*/) {
   return with_context("cudaHostRegister");
@@ -141,10 +147,10 @@ cudaError_t WRAP(cudaHostRegister)(void* /*memory*/, std::size_t /*bytes*/, unsi
 
 cudaError_t WRAP(cudaHostUnregister)(void* /*memory*/) { return result(); }
 
-cudaError_t WRAP(cudaMemcpy)(void* to, const void* from, std::size_t bytes,
-                             cudaMemcpyKind /*kind*/) {
+cudaError_t WRAP(cudaMemcpy)(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind) {
   Card& gpu = card("cudaMemcpy", true);
-  std::memcpy(to, from, bytes);
+  kind == cudaMemcpyHostToDevice ? gpu.engine.upload(to, from, bytes)
+                                 : gpu.engine.download(to, from, bytes);
   gpu.enqueue(static_cast<double>(bytes) / 1e10);
   gpu.synchronize();
   return result();
@@ -153,7 +159,7 @@ cudaError_t WRAP(cudaMemcpy)(void* to, const void* from, std::size_t bytes,
 // Clearing a counter is no part of a picture.
 cudaError_t WRAP(cudaMemset)(void* to, int value, std::size_t bytes) {
   card("cudaMemset", value != 0).enqueue(2e-6);
-  std::memset(to, value, bytes);
+  Card::get().engine.fill(to, value, bytes);
   return result();
 }
 
@@ -182,17 +188,16 @@ cudaError_t WRAP(cudaLaunchKernel)(const void* entry, dim3 grid, dim3 block, voi
   }
   const cudaError_t before = result();
   // An error in a kernel shows only in later calls, and in all of them.
-  if (!gpu.enqueue(
-          run_kernel(gpu.kernels.at(entry), {{grid.x, grid.y}, {block.x, block.y}}, arguments)))
+  if (!gpu.enqueue(run_kernel(entry, {{grid.x, grid.y}, {block.x, block.y}}, arguments)))
     gpu.sticky_error = cudaErrorLaunchTimeout;
   return before;
 }
 
 cudaError_t WRAP(cudaEventCreate)(cudaEvent_t* event) {
-  return WRAP(cudaMalloc)(reinterpret_cast<void**>(event), sizeof(double));
+  return WRAP(cudaHostAlloc)(reinterpret_cast<void**>(event), sizeof(double), 0);
 }
 
-cudaError_t WRAP(cudaEventDestroy)(cudaEvent_t event) { return WRAP(cudaFree)(event); }
+cudaError_t WRAP(cudaEventDestroy)(cudaEvent_t event) { return WRAP(cudaFreeHost)(event); }
 
 cudaError_t WRAP(cudaEventRecord)(cudaEvent_t event, cudaStream_t /*stream*/) {
   *reinterpret_cast<double*>(event) = card("cudaEventRecord", true).record_event();

@@ -1,10 +1,8 @@
-#include "kernels/device/cuda_function.hpp"
-
 #include <fmt/format.h>
 
 #include "harness/model/gpu_table.hpp"
 #include "kernels/device/band_planner.hpp"
-#include "kernels/device/cuda_function.hpp"
+#include "kernels/device/virtual/virtual_device.hpp"
 #include "tests/helpers/cases.hpp"
 #include "tests/helpers/stand_in_gpu.hpp"
 
@@ -36,54 +34,39 @@ TEST(Kernels, PositionsPast32BitsDoNotWrapIntoTheImage) {
   EXPECT_FALSE(map.pixel(thread, 967'296).exists);
 }
 
-static void broadcast(std::uint32_t* values, std::uint32_t lanes_that_stay) {
-  using namespace gpu::host_side;
-  const std::uint32_t i = blockIdx.x * blockDim.x + threadIdx.x;
-  if (i % 32 < lanes_that_stay) values[i] = __shfl_sync(gpu::kAllLanes, i, 0);
-}
-
-TEST(HostExecutor, BroadcastsWithinEachWarpAndRefusesHalfAWarp) {
-  const auto device = gpu::open_host_executor();
-  std::vector<std::uint32_t> values(128);
-  const gpu::Function<&broadcast> kernel(nullptr, gpu::Sync::warp);
-  kernel.launch(*device, {{2}, {64}}, values.data(), 32);
-  for (std::uint32_t i = 0; i < values.size(); ++i) EXPECT_EQ(values[i], i / 32 * 32);
-  EXPECT_THROW(kernel.launch(*device, {{1}, {32}}, values.data(), 16), gpu::DeviceError);
-}
-
-// Each thread reads what the last one of its block wrote.
-static void rotation(std::uint32_t* values, std::uint32_t threads_that_stay) {
-  using namespace gpu::host_side;
-  static thread_local std::uint32_t shared = 0;
-  if (threadIdx.x >= threads_that_stay) return;
-  const std::uint32_t odd = __ballot_sync(gpu::kAllLanes, threadIdx.x % 2 == 1);
-  if (threadIdx.x == 63) shared = odd + blockIdx.x;
-  __syncthreads();
-  values[blockIdx.x * blockDim.x + threadIdx.x] = shared + threadIdx.x;
-}
-
-TEST(HostExecutor, HasBallotsAndBarriersAndRefusesHalfABlock) {
-  const auto device = gpu::open_host_executor();
-  std::vector<std::uint32_t> values(128);
-  const gpu::Function<&rotation> undeclared(nullptr, gpu::Sync::warp);
-  EXPECT_THROW(undeclared.launch(*device, {{1}, {64}}, values.data(), 64), gpu::DeviceError);
-  const gpu::Function<&rotation> kernel(nullptr, gpu::Sync::block);
-  kernel.launch(*device, {{2}, {64}}, values.data(), 64);
-  for (std::uint32_t i = 0; i < values.size(); ++i)
-    EXPECT_EQ(values[i], 0xAAAAAAAA + i / 64 + i % 64);
-  EXPECT_THROW(kernel.launch(*device, {{1}, {64}}, values.data(), 32), gpu::DeviceError);
-}
-
-TEST(HostExecutor, EnforcesCudasLimits) {
-  const gpu::Function<&broadcast> kernel(nullptr, gpu::Sync::warp);
+TEST(VirtualDevice, EnforcesCudasLimits) {
+  const gpu::Kernel kernel = gpu::find_kernel("thread-per-pixel").instances[0].kernel;
   for (const gpu::LaunchShape& shape : std::vector<gpu::LaunchShape>{{{1}, {1025}},
                                                                      {{1}, {64, 17}},
                                                                      {{1}, {0}},
                                                                      {{0}, {32}},
                                                                      {{1, 65536}, {32}},
                                                                      {{0x80000000}, {32}}}) {
-    EXPECT_THROW(kernel.launch(*gpu::open_host_executor(), shape, nullptr, 0), gpu::DeviceError);
+    EXPECT_THROW(gpu::VirtualDevice().launch(kernel, shape, nullptr), gpu::DeviceError);
   }
+}
+
+// Validation refuses this case, so the launch goes round it.
+TEST(VirtualDevice, CatchesTheHangOfLaneRefillInABlockOf48) {
+  const Case item = on_gpu_with(
+      case_of("variant=cuda-tuned block=48 size=16x8 iterations=200 shortcuts=none"), 32);
+  const auto device = std::make_shared<gpu::VirtualDevice>();
+  device->gpu()->max_instructions = 1'000'000;
+  const auto launch = [](const gpu::Band& band) {
+    const gpu::Instance* instance = gpu::find_kernel("tuned").instance_for(band.job, band.settings);
+    instance->launch(instance->kernel, band);
+  };
+  const auto draw = [&](std::uint32_t block) {
+    gpu::Settings settings = item.gpu;
+    settings.block = block;
+    gpu::DeviceRun(device, {.launch = launch}, item.job, settings, 8, false, nullptr)
+        .compute({0, 8}, nullptr);
+  };
+  draw(64);
+  EXPECT_THAT([&] { draw(48); },
+              ::testing::ThrowsMessage<gpu::DeviceError>(
+                  ::testing::ContainsRegex("has not ended.*names lanes that never arrive.*only 16 "
+                                           ".thread 32 of block 0 in .*tuned")));
 }
 
 static int launches_for(const std::string& flags, std::uint64_t memory_bytes) {

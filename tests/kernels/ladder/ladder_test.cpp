@@ -1,5 +1,6 @@
 #include "harness/model/warp_work.hpp"
 #include "harness/plan/sweep.hpp"
+#include "kernels/device/virtual/virtual_device.hpp"
 #include "support/json.hpp"
 #include "support/resources.hpp"
 #include "tests/helpers/cases.hpp"
@@ -34,7 +35,8 @@ TEST(Ladder, TheMatrixLaunchesEveryCompiledKernel) {
     return false;
   };
   Devices devices({nullptr, [&](int /*index*/) {
-                     return std::make_shared<WatchedDevice>(gpu::open_host_executor(), note);
+                     return std::make_shared<WatchedDevice>(std::make_shared<gpu::VirtualDevice>(),
+                                                            note);
                    }});
   for (const PlannedCase& planned : gpu_cases_of("matrix").cases) {
     const Job& job = planned.item.job;

@@ -1,4 +1,4 @@
-#include "kernels/device/host_block.hpp"
+#include "released/include/kernels/device/host_block.hpp"
 
 #include <algorithm>
 #include <bit>

@@ -13,6 +13,8 @@
 
 namespace mandelbench::gpu {
 
+using LaneValues = std::array<std::uint32_t, kWarpSize>;
+
 class HostBlock {
  public:
   // Throws if some threads wait for others that never come, which would hang or corrupt a GPU.

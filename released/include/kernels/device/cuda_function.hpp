@@ -6,11 +6,9 @@
 #include <bit>
 #include <utility>
 
-#include "kernels/device/program.hpp"
+#include "kernels/device/launch.hpp"
 
 namespace mandelbench::gpu {
-
-inline constexpr std::uint32_t kAllLanes = 0xFFFFFFFF;
 
 #ifdef __CUDACC__
 namespace device_side {
@@ -82,9 +80,6 @@ inline void atomicMax(std::uint32_t* address, std::uint32_t value) {
 }
 
 }  // namespace host_side
-
-// The widest group of threads that a kernel synchronizes. The host executor has to know.
-enum class Sync : std::uint8_t { none, warp, block };
 
 template <auto kHostCopy>
 struct Function;
