@@ -55,8 +55,10 @@ struct Op {
   std::array<Slot, 4> in = {kNoSlot, kNoSlot, kNoSlot, kNoSlot};
   u32 statement = 0;
   s64 immediate = 0;
-  u32 alignment = 0;      // of an access; 0 for the later parts of a vector
-  bool observes = false;  // its result depends on more than its inputs
+  u32 alignment = 1;  // of an access
+  bool is_volatile = false;
+  bool continues = false;  // the access of the op before it, in the same sector
+  bool observes = false;   // its result depends on more than its inputs
 };
 
 // Among which warps a block must wait for its turn, since it starts by looking at what they share.

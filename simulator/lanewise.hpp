@@ -14,22 +14,25 @@
 
 namespace mandelbench::sim {
 
-template <class Loop>
-void run_portably(const Op& op, std::byte* registers, Warp& warp) {
-  Loop::run(op, registers, warp);
-}
+#define MB_HANDLER(name, ...)                                                 \
+  template <class Loop>                                                       \
+  [[__VA_ARGS__]] void name(const Op& op, std::byte* registers, Warp& warp) { \
+    Loop::run(op, registers, warp);                                           \
+  }
 
 #ifdef __x86_64__
-template <class Loop>
-[[gnu::target("avx2,fma"), gnu::flatten]] void run_with_avx2(const Op& op, std::byte* registers,
-                                                             Warp& warp) {
-  Loop::run(op, registers, warp);
-}
+MB_HANDLER(run_with_avx512, gnu::target("avx512f,avx512dq,avx512vl,fma"), gnu::flatten)
+MB_HANDLER(run_with_avx2, gnu::target("avx2,fma"), gnu::flatten)
+MB_HANDLER(run_portably, gnu::cold)
+#else
+MB_HANDLER(run_portably)
 #endif
 
 template <class Loop>
 Handler handler_of() {
 #ifdef __x86_64__
+  if (__builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq"))
+    return run_with_avx512<Loop>;
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return run_with_avx2<Loop>;
 #endif
   return run_portably<Loop>;

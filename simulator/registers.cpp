@@ -16,7 +16,7 @@ struct Merge {
     const T* in = lanes_of<T>(registers, op.in[0]);
     const T active = warp.active();
     MB_EACH_LANE(lane) {
-      const T taken = -(active >> T{lane} & 1);
+      const T taken = (active & kLaneBits<T>[lane]) == 0 ? 0 : ~T{0};
       out[lane] = (in[lane] & taken) | (out[lane] & ~taken);
     }
   }

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cstring>
 #include <utility>
 
 namespace mandelbench::sim {
@@ -21,8 +20,7 @@ ThreadBlock::ThreadBlock(const Grid& grid)
       block_counts(grid.kernel.blocks.size()),
       sectors(grid.kernel.instructions.size()),
       extents_(grid.kernel.shared),
-      shared_(aligned(grid.kernel.shared_bytes, 16) + grid.launch.dynamic_shared_bytes),
-      histories_(shared_.size() / 4 + 1) {
+      shared_(aligned(grid.kernel.shared_bytes, 16) + grid.launch.dynamic_shared_bytes) {
   extents_[0].bytes = grid.launch.dynamic_shared_bytes;
   extents_[0].offset = shared_.size() - extents_[0].bytes;
   for (u32 i = 0; i * kLanes < grid.launch.block.size(); ++i) warps.emplace_back(*this, i);
@@ -31,8 +29,7 @@ ThreadBlock::ThreadBlock(const Grid& grid)
 void ThreadBlock::start(u64 index, u64 clock) {
   this->index = index;
   std::ranges::fill(shared_, std::byte{0xCD});
-  raced_.assign(shared_.empty() ? 0 : sectors.size(), false);
-  order_accesses();
+  races.start(shared_.size());
   for (Warp& warp : warps) warp.start(clock);
 }
 
@@ -117,7 +114,7 @@ bool ThreadBlock::release_barriers() {
       std::fill_n(warp->fixed(kFlag), kLanes, voters);
       warp->leave_barrier(latest);
     }
-    order_accesses();
+    races.order();
     return true;
   }
   return false;
@@ -142,49 +139,6 @@ void ThreadBlock::check_barrier(const std::vector<Warp*>& arrived) {
           grid.kernel.instructions[grid.kernel.blocks[group.block].last_statement()].statement;
       return report(fmt::format("thread {} never arrives at this barrier, but at that on line {}",
                                 warp.thread_of(std::countr_zero(group.lanes)), other.place.line));
-    }
-  }
-}
-
-std::string ThreadBlock::describe_shared(u64 address) const {
-  if (address / kSharedSpacing >= extents_.size()) return "outside the shared memory";
-  const Extent& variable = extents_[address / kSharedSpacing];
-  const std::string name = readable_name(variable.name);
-  return fmt::format(
-      "{} of {}",
-      outside_of(static_cast<s64>(address % kSharedSpacing) - kSharedSpacing / 2, variable.bytes),
-      name.substr(name.rfind(':') + 1));
-}
-
-void ThreadBlock::watch_access(Warp& warp, u32 lane, u32 statement, const std::byte* at, u32 bytes,
-                               const void* stored) {
-  const std::size_t offset = at - shared_.data();
-  const Access now{epoch_, warp.meetings, statement,
-                   static_cast<std::uint16_t>(warp.thread_of(lane)),
-                   static_cast<std::uint8_t>(((1U << std::min(bytes, 4U)) - 1) << offset % 4)};
-  const auto check = [&](const Access& earlier, const char* verb) {
-    if (earlier.epoch != epoch_ || earlier.thread == now.thread ||
-        (earlier.bytes & now.bytes) == 0 ||
-        (earlier.thread / kLanes == now.thread / kLanes && earlier.meetings != now.meetings) ||
-        raced_[statement])
-      return;
-    raced_[statement] = true;
-    warp.report(Fault::race, statement, lane,
-                fmt::format("a race in shared memory: this {} what thread {} {} on line {}, with "
-                            "no barrier between",
-                            stored != nullptr ? "writes" : "reads", earlier.thread, verb,
-                            grid.kernel.instructions[earlier.statement].statement.place.line));
-  };
-  for (std::size_t word = offset / 4; word <= (offset + bytes - 1) / 4; ++word) {
-    History& history = histories_[word];
-    // Threads may all write the same value.
-    if (stored == nullptr || std::memcmp(at, stored, bytes) != 0) check(history.store, "writes");
-    if (stored != nullptr) {
-      for (const Access& load : history.loads) check(load, "reads");
-      history.store = now;
-    } else {
-      const Access& first = history.loads[0];
-      history.loads[first.epoch == epoch_ && first.thread != now.thread ? 1 : 0] = now;
     }
   }
 }

@@ -3,7 +3,7 @@
 
 #include <atomic>
 
-#include "simulator/warp.hpp"
+#include "simulator/races.hpp"
 
 namespace mandelbench::sim {
 
@@ -39,21 +39,12 @@ class ThreadBlock {
   // A warp that goes round and round, if no other has done anything else since `clock`.
   [[nodiscard]] Warp* stuck_since(u64 clock);
 
-  // Null unless a shared variable holds them all.
-  std::byte* shared_at(u64 address, u32 bytes) {
-    const u64 variable = address / kSharedSpacing,
-              offset = address % kSharedSpacing - kSharedSpacing / 2;
-    if (variable >= extents_.size() || offset >= extents_[variable].bytes ||
-        offset + bytes > extents_[variable].bytes)
-      return nullptr;
-    return &shared_[extents_[variable].offset + offset];
+  // The one that lies nearest to an address in the shared space, or null.
+  [[nodiscard]] const Extent* shared_variable(u64 address) const {
+    return address / kSharedSpacing < extents_.size() ? &extents_[address / kSharedSpacing]
+                                                      : nullptr;
   }
-  [[nodiscard]] std::string describe_shared(u64 address) const;
-  // Reports a race with an earlier access. `stored` is null for a load.
-  void watch_access(Warp& warp, u32 lane, u32 statement, const std::byte* at, u32 bytes,
-                    const void* stored);
-  // All accesses so far come before all later ones.
-  void order_accesses() { ++epoch_; }
+  std::byte* shared_start() { return shared_.data(); }
 
   const Grid& grid;
   u64 index = 0;
@@ -62,28 +53,14 @@ class ThreadBlock {
   std::string printed;
   std::vector<Count> block_counts;
   std::vector<u64> sectors;  // of each instruction
+  RaceDetector races;
 
  private:
-  struct Access {
-    u32 epoch = 0;
-    u32 meetings = 0;
-    u32 statement = 0;
-    std::uint16_t thread = 0;
-    std::uint8_t bytes = 0;  // a bit for each in the word
-  };
-  struct History {
-    Access store;
-    std::array<Access, 2> loads;  // by different threads
-  };
-
   bool release_barriers();
   void check_barrier(const std::vector<Warp*>& arrived);
 
   std::vector<Extent> extents_;
   std::vector<std::byte> shared_;
-  std::vector<History> histories_;  // of each word
-  std::vector<bool> raced_;         // of each instruction
-  u32 epoch_ = 0;
 };
 
 }  // namespace mandelbench::sim

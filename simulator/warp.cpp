@@ -16,12 +16,6 @@ constexpr u64 kFirstWatch = 1 << 13;
 // What memory holds before a thread writes it. A card leaves there whatever it had.
 constexpr std::byte kUnwritten{0xCD};
 
-constexpr std::array<u32, kLanes> kLaneBits = [] {
-  std::array<u32, kLanes> bits{};
-  for (u32 lane = 0; lane < kLanes; ++lane) bits[lane] = 1U << lane;
-  return bits;
-}();
-
 // In the order of `Warp::fill`.
 constexpr std::string_view kSpecialRegisters[] = {
     "%tid.x",       "%tid.y",       "%tid.z",
@@ -110,7 +104,7 @@ void Warp::start(u64 clock) {
   at_ = kernel_.entry;
   this->clock = started_at_ = clock;
   next_watch_ = clock + kFirstWatch;
-  snapshot_.until = stuck_at = effects = 0;
+  snapshot_.until = stuck_at = effects = effects_at_poll_ = polls_ = 0;
   cost = {};
   ended_.clear();
 }
@@ -124,11 +118,22 @@ Lanes Warp::lanes_where(Slot offset, u32 value) const {
   const u32* values = lanes_of<u32>(registers_.get(), offset);
   Lanes lanes = 0;
   for (u32 lane = 0; lane < kLanes; ++lane)
-    lanes |= kLaneBits[lane] & -static_cast<u32>(values[lane] == value);
+    lanes |= kLaneBits<u32>[lane] & -static_cast<u32>(values[lane] == value);
   return lanes;
 }
 
+// As since Volta, lanes that wait for a lock let those run that hold it.
+void Warp::give_way() {
+  spinning_.push_back({at_, active_});
+  take_earliest();
+}
+
 void Warp::run(bool one_block) {
+  constexpr u32 kMostPolls = 32;
+  if (kernel_.blocks[at_].order != Order::none && !waiting_.empty()) {
+    polls_ = std::exchange(effects_at_poll_, effects) == effects ? polls_ + 1 : 0;
+    if (polls_ == kMostPolls) return polls_ = 0, give_way();
+  }
   std::byte* const registers = registers_.get();
   const Block* const blocks = kernel_.blocks.data();
   const Cost* const costs = owner.grid.block_costs.data();
@@ -315,10 +320,8 @@ bool Warp::watch() {
       report_here(Fault::endless,
                   "the kernel does not end: this loop comes back to the same state");
     if (snapshot_.effects == effects) {
-      // As since Volta, lanes that wait for a lock let those run that hold it.
       if (waiting_.empty()) stuck_at = clock;
-      spinning_.push_back({at_, active_});
-      take_earliest();
+      give_way();
       snapshot_.until = 0;
       return true;
     }

@@ -15,6 +15,14 @@ template <class T>
   return reinterpret_cast<T*>(registers + offset);
 }
 
+// From a table, since a compiler does not vectorize the shifts.
+template <class T>
+inline constexpr std::array<T, kLanes> kLaneBits = [] {
+  std::array<T, kLanes> bits{};
+  for (u32 lane = 0; lane < kLanes; ++lane) bits[lane] = T{1} << lane;
+  return bits;
+}();
+
 void for_each_lane(Lanes lanes, const auto& visit) {
   for (; lanes != 0; lanes &= lanes - 1) visit(static_cast<u32>(std::countr_zero(lanes)));
 }
@@ -79,6 +87,7 @@ class Warp {
   void fill(const Preset& preset);
   void queue(u32 block, Lanes lanes);
   void take_earliest();
+  void give_way();
   void follow(const Block& block);
   void complete_exchanges();
   [[nodiscard]] std::vector<Group> all_groups() const;
@@ -96,6 +105,8 @@ class Warp {
   std::vector<Group> spinning_;  // they run again when no other lanes can
   std::vector<Group> at_exchange_, at_barrier_;
   std::vector<Group> ended_;  // with the last block that they ran
+  u32 polls_ = 0;             // the turns that it has taken since it last changed memory
+  u64 effects_at_poll_ = 0;
   u64 started_at_ = 0;
   u64 next_watch_ = 0;
   Snapshot snapshot_;

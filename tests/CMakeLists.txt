@@ -32,6 +32,7 @@ if(MB_WITH_CUDA)
   target_compile_definitions(unit-tests PRIVATE MB_WITH_CUDA)
 endif()
 add_test(NAME unit COMMAND unit-tests --gtest_brief=1)
+set_tests_properties(unit PROPERTIES ENVIRONMENT XDG_CACHE_HOME=${PROJECT_BINARY_DIR}/test-cache)
 
 if(TARGET mandelbench_explorer)
   find_package(Qt6 REQUIRED COMPONENTS Test)
@@ -76,4 +77,4 @@ foreach(file IN LISTS python_tests)
     ENVIRONMENT "MB_BUILD=${PROJECT_BINARY_DIR};MB_CMAKE=${CMAKE_COMMAND};MB_PTX=${MB_PTX_FOLDER};MB_SANITIZED=${MANDELBENCH_SANITIZE};MANDELBENCH_PYTHON=${MB_TEST_PYTHON}")
 endforeach()
 # The longest start first.
-set_tests_properties(cpu/test_counts.py kernels/test_host_executor.py kernels/opencl/test_opencl.py PROPERTIES COST 100)
+set_tests_properties(cpu/test_counts.py kernels/test_virtual_gpu.py kernels/opencl/test_opencl.py PROPERTIES COST 100)

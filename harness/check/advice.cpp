@@ -111,7 +111,7 @@ Json cuda_advice(const Case& item, const Catalog& catalog, const GpuSpec& gpu, M
   const auto seconds_with = [&](const Instructions& other) {
     return time_of(launch.with_total(total + (other + step * -1) *
                                                  (steps / gpu::kWarpSize / loop.efficiency *
-                                                  total.all / executed.instructions)),
+                                                  total.all / executed.total.all)),
                    gpu)
         .seconds;
   };

@@ -57,13 +57,16 @@ ExecutedCase summary_of(const std::map<const sim::Kernel*, Totals>& kernels, dou
   if (kernels.empty()) throw gpu::Unsupported("it launches no kernel that nvcc made");
   const auto& [kernel, totals] =
       *std::ranges::max_element(kernels, {}, [](const auto& own) { return own.second.seconds; });
-  ExecutedCase executed{0, totals.longest,           loop_of(*kernel, totals, pixels), 0,
+  ExecutedCase executed{0, totals.longest,           loop_of(*kernel, totals, pixels), {},
                         0, totals.code->disassembled};
-  for (const auto& own : kernels) executed.seconds += own.second.seconds;
+  for (const auto& [each, own] : kernels) {
+    executed.seconds += own.seconds;
+    for (std::size_t i = 0; i < own.counts.size(); ++i)
+      executed.total =
+          executed.total + own.code->costs[i] * static_cast<double>(own.counts[i].warps);
+  }
   double stores = 0;
   for (std::size_t i = 0; i < totals.counts.size(); ++i) {
-    executed.instructions +=
-        totals.code->costs[i].all * static_cast<double>(totals.counts[i].warps);
     if (!kernel->instructions[i].statement.opcode.starts_with("st") ||
         totals.counts[i].sectors == 0)
       continue;

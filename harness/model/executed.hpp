@@ -46,8 +46,8 @@ struct LoopMix {
 struct ExecutedCase {
   double seconds = 0;
   ExecutedLaunch longest;
-  LoopMix loop;             // of that kernel, in all its launches
-  double instructions = 0;  // that its warps executed in those
+  LoopMix loop;        // of that kernel, in all its launches
+  Instructions total;  // that all warps executed
   double sectors_per_store = 0;
   bool disassembled = false;
 };

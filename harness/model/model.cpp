@@ -96,9 +96,7 @@ Json Model::prediction(const Case& item, const WarpWork& launch, const GpuSpec& 
   cycles.reserve(launch.warps.size());
   double busy = 0, pixels = 0;
   for (const Warp& warp : launch.warps) {
-    const Instructions all = step * warp.looped + counts.replayed * warp.replayed +
-                             counts.traced * warp.traced + counts.pixel * warp.pixels;
-    busy += cycles.emplace_back(busy_cycles(all, gpu, residency.schedulers));
+    busy += cycles.emplace_back(busy_cycles(counts.of(warp), gpu, residency.schedulers));
     pixels += warp.pixels;
   }
   const bool stretches = (plan.loop & (kDeferredLoop | kFixedLoop)) != 0;

@@ -12,6 +12,11 @@ struct WarpInstructions {
   Instructions replayed;
   Instructions traced;
   Instructions pixel;
+
+  [[nodiscard]] Instructions of(const Warp& warp) const {
+    return step * warp.looped + replayed * warp.replayed + traced * warp.traced +
+           pixel * warp.pixels;
+  }
 };
 
 // With `step_ops`, they are those of a kernel whose step and test have that many operations.

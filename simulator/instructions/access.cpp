@@ -1,9 +1,12 @@
 // Loads, stores and atomics. An op's first input and its immediate add up to a generic address.
 #include "simulator/instructions/access.hpp"
 
+#include <fmt/format.h>
+
 #include <cstring>
 
 #include "simulator/instructions/floats.hpp"
+#include "support/text.hpp"
 
 namespace mandelbench::sim {
 namespace {
@@ -11,33 +14,94 @@ namespace {
 template <class T>
 using InRegister = std::conditional_t<sizeof(T) == 8, u64, u32>;
 
-// A volatile access is how threads mean to see each other, so it is no race.
-template <class T, bool kStores, bool kVolatile>
-void transfer(const Op& op, std::byte* registers, Warp& warp) {
-  Accessor accessor(warp, op, kStores);
-  const u64* bases = lanes_of<u64>(registers, op.in[0]);
-  auto* values = lanes_of<InRegister<T>>(registers, kStores ? op.in[1] : op.out);
-  for_each_lane(warp.active(), [&](u32 lane) {
-    const u64 address = bases[lane] + op.immediate;
-    std::byte* at = accessor.at(lane, address, sizeof(T));
-    T value = static_cast<T>(values[lane]);
-    if (!kVolatile && Accessor::is_shared(address))
-      warp.owner.watch_access(warp, lane, op.statement, at, sizeof(T), kStores ? &value : nullptr);
-    if constexpr (kStores) {
-      warp.effects += std::memcmp(at, &value, sizeof value) != 0 ? 1 : 0;
-      std::memcpy(at, &value, sizeof value);
-    } else {
-      std::memcpy(&value, at, sizeof value);
-      values[lane] = value;
-    }
-  });
+using Offsets = std::array<u64, kLanes>;
+
+[[gnu::always_inline]] inline u64 sectors_among(Offsets sectors, Lanes lanes) {
+  u64 steps = 0, descents = 0;
+  for (u32 lane = 1; lane < kLanes; ++lane)
+    steps += sectors[lane] != sectors[lane - 1], descents += sectors[lane] < sectors[lane - 1];
+  if (descents == 0 || (lanes & (lanes - 1)) == 0) return steps + 1;
+  u64 distinct = 0;
+  for (Lanes left = lanes; left != 0; ++distinct) {
+    const u64 sector = sectors[std::countr_zero(left)];
+    u64 same = 0;
+    for (u32 lane = 0; lane < kLanes; ++lane)
+      same |= kLaneBits<u64>[lane] & -static_cast<u64>(sectors[lane] == sector);
+    left &= ~same;
+  }
+  return distinct;
 }
 
-template <bool kStores, bool kVolatile>
+// Calls `visit(region, lanes, offsets)` for each region that the active lanes use, which is mostly
+// one. The other lanes have the offset of the first of these.
+[[gnu::always_inline]] inline void for_each_region(const Op& op, std::byte* registers, Warp& warp,
+                                                   u32 bytes, bool stores, const auto& visit) {
+  const u64* bases = lanes_of<u64>(registers, op.in[0]);
+  for (Lanes left = warp.active(); left != 0;) {
+    const u32 first = std::countr_zero(left);
+    const Region region = region_for(warp, op, first, bases[first] + op.immediate, bytes, stores);
+    const u64 shift = op.immediate - region.address, last = region.size - bytes,
+              misaligned = op.alignment - 1, usual = bases[first] + shift;
+    Offsets offsets;
+    u64 lanes = 0;
+    for (u32 lane = 0; lane < kLanes; ++lane) {
+      const u64 offset = bases[lane] + shift;
+      const u64 fits =
+          -static_cast<u64>((offset <= last) & (((offset + region.address) & misaligned) == 0) &
+                            ((left & kLaneBits<u64>[lane]) != 0));
+      lanes |= kLaneBits<u64>[lane] & fits;
+      offsets[lane] = (offset & fits) | (usual & ~fits);
+    }
+    visit(region, static_cast<Lanes>(lanes), offsets);
+    left &= ~lanes;
+    if (region.kind != Region::global || op.continues) continue;
+    for (u64& offset : offsets) offset = (offset + region.address) / 32;
+    warp.owner.sectors[op.statement] += sectors_among(offsets, lanes);
+  }
+}
+
+// A volatile access is how threads mean to see each other, so it is no race.
+template <class T, bool kStores>
+struct Transfer {
+  static void run(const Op& op, std::byte* registers, Warp& warp) {
+    auto* values = lanes_of<InRegister<T>>(registers, kStores ? op.in[1] : op.out);
+    for_each_region(op, registers, warp, sizeof(T), kStores,
+                    [&](const Region region, Lanes lanes, const Offsets& offsets) {
+                      Lanes changes = 0;
+                      const auto transfer = [&](u32 lane) {
+                        std::byte* at = region.bytes + lane * region.lane_stride + offsets[lane];
+                        T value;
+                        std::memcpy(&value, at, sizeof value);
+                        if constexpr (kStores) {
+                          changes |= value != static_cast<T>(values[lane]) ? 1U << lane : 0;
+                          std::memcpy(at, &values[lane], sizeof value);
+                        } else {
+                          values[lane] = value;
+                        }
+                      };
+                      if (kStores || lanes != warp.active()) {
+                        for_each_lane(lanes, transfer);
+                      } else {
+                        for (u32 lane = 0; lane < kLanes; ++lane) transfer(lane);
+                      }
+                      warp.effects += changes != 0 ? 1 : 0;
+                      if (op.is_volatile || region.kind != Region::shared) return;
+                      SharedAccess access{&warp, warp.meetings, op.statement, sizeof(T), lanes};
+                      const u64 start = region.bytes - warp.owner.shared_start();
+                      for (u32 lane = 0; lane < kLanes; ++lane)
+                        access.offsets[lane] = start + offsets[lane];
+                      kStores ? warp.owner.races.store(access, changes)
+                              : warp.owner.races.load(access);
+                    });
+  }
+};
+
+template <bool kStores>
 Handler transfer_of(Type type) {
-  return std::array{transfer<std::uint8_t, kStores, kVolatile>,
-                    transfer<std::uint16_t, kStores, kVolatile>, transfer<u32, kStores, kVolatile>,
-                    transfer<u64, kStores, kVolatile>}[std::countr_zero(type.bits / 8U)];
+  return std::array{handler_of<Transfer<std::uint8_t, kStores>>,
+                    handler_of<Transfer<std::uint16_t, kStores>>,
+                    handler_of<Transfer<u32, kStores>>,
+                    handler_of<Transfer<u64, kStores>>}[std::countr_zero(type.bits / 8U)]();
 }
 
 std::string_view take_space(Translator& t) {
@@ -51,6 +115,9 @@ u64 window_of(std::string_view space) {
   return space == "shared" ? kSharedWindow : space == "local" ? kLocalWindow : 0;
 }
 
+// A lock or a barrier that is made of atomics guards plain accesses, so those are no race.
+void acquire(const Op& /*op*/, std::byte* /*registers*/, Warp& warp) { warp.owner.races.order(); }
+
 // Takes the modifiers that only say how to cache or to order. Returns whether the access is
 // volatile.
 bool take_hints(Translator& t) {
@@ -59,7 +126,9 @@ bool take_hints(Translator& t) {
       t.take_any({"nc", "ca", "cg", "cs", "lu", "wb", "wt", "L1::evict_normal", "L1::evict_first",
                   "L1::evict_last", "L1::no_allocate", "L2::64B", "L2::128B", "L2::256B"}) >= 0)
     continue;
-  return t.take_any({"volatile", "relaxed", "acquire", "release", "acq_rel", "cv"}) >= 0;
+  const int order = t.take_any({"volatile", "relaxed", "release", "cv", "acquire", "acq_rel"});
+  if (order >= 4) t.emit({acquire}, 0);
+  return order >= 0;
 }
 
 Op access_to(Translator& t, const Operand& operand, bool waits) {
@@ -87,7 +156,8 @@ void load_or_store(Translator& t) {
                : (is_volatile ? transfer_of<false, true>(type) : transfer_of<false, false>(type));
   op.alignment = bytes * parts.size();
   std::vector<Slot> loaded;
-  for (std::size_t i = 0; i < parts.size(); ++i, op.immediate += bytes, op.alignment = 0) {
+  for (std::size_t i = 0; i < parts.size();
+       ++i, op.immediate += bytes, op.alignment = 1, op.continues = true) {
     if (stores) {
       op.in[1] = t.read(parts[i], {type.kind, std::max(type.bits, 32)});
       t.emit(op, 0);
@@ -100,25 +170,31 @@ void load_or_store(Translator& t) {
 }
 
 // Only one warp at a time runs these: in the grid, or for shared memory in its block.
-template <class T, class Function>
-void update(const Op& op, std::byte* registers, Warp& warp) {
-  Accessor accessor(warp, op, true);
-  for_each_lane(warp.active(), [&](u32 lane) {
-    std::byte* at =
-        accessor.at(lane, lanes_of<u64>(registers, op.in[0])[lane] + op.immediate, sizeof(T));
-    T old;
-    std::memcpy(&old, at, sizeof old);
-    const T value = Function()(old, lanes_of<T>(registers, op.in[1])[lane],
-                               lanes_of<T>(registers, op.in[2])[lane]);
-    warp.effects += std::memcmp(at, &value, sizeof value) != 0 ? 1 : 0;
-    std::memcpy(at, &value, sizeof value);
-    lanes_of<T>(registers, op.out)[lane] = old;
-  });
+template <class T>
+[[gnu::noinline]] void update_with(const Op& op, std::byte* registers, Warp& warp,
+                                   T (*function)(T, T, T)) {
+  for_each_region(op, registers, warp, sizeof(T), true,
+                  [&](const Region& region, Lanes lanes, const Offsets& offsets) {
+                    for_each_lane(lanes, [&](u32 lane) {
+                      std::byte* at = region.bytes + lane * region.lane_stride + offsets[lane];
+                      T old;
+                      std::memcpy(&old, at, sizeof old);
+                      const T value = function(old, lanes_of<T>(registers, op.in[1])[lane],
+                                               lanes_of<T>(registers, op.in[2])[lane]);
+                      warp.effects += value != old ? 1 : 0;
+                      std::memcpy(at, &value, sizeof value);
+                      lanes_of<T>(registers, op.out)[lane] = old;
+                    });
+                  });
 }
 
-// A lock made of these guards plain accesses to shared memory, so those are no race.
-void pass_lock(const Op& /*op*/, std::byte* /*registers*/, Warp& warp) {
-  warp.owner.order_accesses();
+template <class T, class Function>
+void update(const Op& op, std::byte* registers, Warp& warp) {
+  using Bits = InRegister<T>;
+  update_with<Bits>(op, registers, warp, [](Bits a, Bits b, Bits c) {
+    return std::bit_cast<Bits>(
+        static_cast<T>(Function()(std::bit_cast<T>(a), std::bit_cast<T>(b), std::bit_cast<T>(c))));
+  });
 }
 
 void atomic(Translator& t) {
@@ -149,7 +225,7 @@ void atomic(Translator& t) {
     define("xor", T(), [](T a, T b, T) { return a ^ b; });
     define("inc", T(), [](T a, T b, T) { return a >= b ? 0 : a + 1; });
     define("dec", T(), [](T a, T b, T) { return a == 0 || a > b ? b : a - 1; });
-    if (op.run == nullptr) t.emit({pass_lock}, 0);
+    if (op.run == nullptr) t.emit({acquire}, 0);
     define("exch", T(), [](T, T b, T) { return b; });
     define("cas", T(), [](T a, T b, T c) { return a == b ? c : a; });
     return kNoSlot;
@@ -184,6 +260,44 @@ void no_effect(Translator& t) {
 }
 
 }  // namespace
+
+Region region_for(Warp& warp, const Op& op, u32 lane, u64 address, u32 bytes, bool stores) {
+  const u64 window = (address + kSharedWindow / 2) >> 60 << 60,
+            stack_bytes = warp.stacks.size() / kLanes;
+  const Memory& memory = warp.owner.grid.memory;
+  const Extent* variable =
+      window == kSharedWindow ? warp.owner.shared_variable(address - window) : nullptr;
+  const Allocation* own = window == 0 ? memory.near(address) : nullptr;
+  Region region;
+  if (window == kLocalWindow) region = {window, stack_bytes, warp.stacks.data(), stack_bytes};
+  if (variable != nullptr)
+    region = {address / kSharedSpacing * kSharedSpacing + kSharedSpacing / 2, variable->bytes,
+              warp.owner.shared_start() + variable->offset, 0, Region::shared};
+  const bool is_constant = own != nullptr && own->kind == Allocation::constant;
+  if (own != nullptr && own->kind != Allocation::freed)
+    region = {own->address, own->size, own->bytes, 0, is_constant ? Region::other : Region::global};
+  const u64 offset = address - region.address;
+  const bool fits = offset < region.size && offset + bytes <= region.size,
+             is_aligned = address % op.alignment == 0;
+  if (fits && is_aligned && !(stores && is_constant)) return region;
+
+  std::string where = outside_of(static_cast<s64>(offset), region.size) + " of ";
+  if (window == kLocalWindow) {
+    where += "the thread's local memory";
+  } else if (variable != nullptr) {
+    const std::string name = readable_name(variable->name);
+    where += name.substr(name.rfind(':') + 1);
+  } else {
+    where = fits                      ? "in constant memory"
+            : window == kSharedWindow ? "outside the shared memory"
+                                      : memory.describe(address);
+  }
+  warp.report(is_aligned ? Fault::address : Fault::alignment, op.statement, lane,
+              fmt::format("a {} of {} {}", stores ? "store" : "load",
+                          counted(is_aligned ? bytes : op.alignment, "byte"),
+                          is_aligned ? where : "at an address that is no multiple of that"));
+  return region;
+}
 
 Definition memory_instruction(std::string_view mnemonic) {
   return among({{"ld ldu st", load_or_store},

@@ -18,7 +18,7 @@ enum Shuffle : std::uint8_t { kUp, kDown, kButterfly, kIndexed };
 
 template <Shuffle kMode>
 void shuffle_values(const Op& /*op*/, std::byte* /*registers*/, Warp& warp) {
-  constexpr u32 kUndefined = 0xCDCDCDCD;  // from a lane that takes no part
+  // A lane that takes no part gives 0. That is not promised, but NVIDIA's samples count on it.
   for_each_lane(warp.active(), [&](u32 own) {
     const int lane = own, b = warp.fixed(kSecond)[own] & 31, c = warp.fixed(kThird)[own],
               segment = c >> 8 & 31;
@@ -27,8 +27,7 @@ void shuffle_values(const Op& /*op*/, std::byte* /*registers*/, Warp& warp) {
         std::array{lane - b, lane + b, lane ^ b, (lane & segment) | (b & ~segment)}[kMode];
     const bool valid = kMode == kUp ? source >= limit : source <= limit;
     const int from = valid ? source : lane;
-    warp.fixed(kResult)[own] =
-        (warp.active() >> from & 1) != 0 ? warp.fixed(kValue)[from] : kUndefined;
+    warp.fixed(kResult)[own] = (warp.active() >> from & 1) != 0 ? warp.fixed(kValue)[from] : 0;
     warp.fixed(kFlag)[own] = valid ? ~0U : 0;
   });
 }

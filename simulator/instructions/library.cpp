@@ -3,6 +3,7 @@
 
 #include "simulator/instructions/access.hpp"
 #include "simulator/translator.hpp"
+#include "support/text.hpp"
 
 namespace mandelbench::sim {
 namespace {
@@ -13,14 +14,15 @@ class Caller {
   Caller(const Op& op, std::byte* registers, Warp& warp, u32 lane)
       : frame(lanes_of<u64>(registers, op.in[0])[lane] + op.immediate + kLocalWindow),
         next(frame),
-        accessor_(warp, op, false),
+        op_(op),
+        warp_(warp),
         lane_(lane) {}
 
   template <class T>
   T take() {
     T value;
     next = aligned(next, sizeof value) + sizeof value;
-    std::memcpy(&value, accessor_.at(lane_, next - sizeof value, sizeof value), sizeof value);
+    std::memcpy(&value, at(next - sizeof value, sizeof value), sizeof value);
     return value;
   }
 
@@ -28,18 +30,22 @@ class Caller {
     u64 address = take<u64>();
     if (address == 0) return "(null)";
     std::string text;
-    while (const char c = static_cast<char>(*accessor_.at(lane_, address++, 1))) text += c;
+    while (const char c = static_cast<char>(*at(address++, 1))) text += c;
     return text;
   }
 
-  void give(auto result) {
-    std::memcpy(accessor_.at(lane_, frame, sizeof result), &result, sizeof result);
-  }
+  void give(auto result) { std::memcpy(at(frame, sizeof result), &result, sizeof result); }
 
   u64 frame, next;
 
  private:
-  Accessor accessor_;
+  std::byte* at(u64 address, u32 bytes) {
+    const Region region = region_for(warp_, op_, lane_, address, bytes, false);
+    return region.bytes + lane_ * region.lane_stride + (address - region.address);
+  }
+
+  const Op& op_;
+  Warp& warp_;
   u32 lane_;
 };
 

@@ -22,6 +22,12 @@ void move(Translator& t) {
   if (to.empty()) t.write(type, whole);
   for (std::size_t i = 0; i < to.size(); ++i) {
     if (to[i].text == "_") continue;
+    if (wide && part.bits == 32) {
+      t.write(to[i], part,
+              i == 0 ? t.resized(whole, part, false)
+                     : t.apply([](u64 a) { return static_cast<u32>(a >> 32); }, whole));
+      continue;
+    }
     const Slot by = t.constant(i * part.bits);
     t.write(to[i], part, with_bits(type, [&]<class T>() {
               return t.apply([](T whole, u32 by) { return static_cast<u32>(whole >> by); }, whole,

@@ -6,12 +6,24 @@
 #include "harness/model/gpu_table.hpp"
 #include "harness/plan/sweep.hpp"
 #include "harness/results/result_file.hpp"
+#include "simulator/module.hpp"
 #include "support/text.hpp"
 #include "support/text_file.hpp"
 #include "variants/axes/foreign_location.hpp"
 #include "variants/axes/location.hpp"
 
 namespace mandelbench::test {
+
+inline void translate_all_kernels(const std::string& text) {
+  for (const sim::Variable& variable : sim::Ptx(text).variables) {
+    if (variable.bytes > 1 << 20) throw InputError("");  // it would be allocated
+  }
+  sim::Memory memory;
+  sim::Module module(text, memory);
+  for (const sim::Function& function : module.ptx().functions) {
+    if (function.is_kernel) module.kernel(function.name);
+  }
+}
 
 // Returns how many of the parsers accepted the bytes.
 inline int parse_anything(const std::string& bytes) {
@@ -43,6 +55,7 @@ inline int parse_anything(const std::string& bytes) {
       [&] { parse_fraktaler_3(decode_text(bytes)); },
       [&] { parse_results(decode_text(bytes)); },
       [&] { parse_gpu_table(decode_text(bytes)); },
+      [&] { translate_all_kernels(bytes); },
   };
   int accepted = 0;
   for (const auto& parse : parsers) {

@@ -1,4 +1,4 @@
-"""The same cases as on the host executor, wherever there is a GPU."""
+"""The same cases as on the virtual GPU, wherever there is a GPU."""
 
 import pytest
 from conftest import ROOT

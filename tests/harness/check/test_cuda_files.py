@@ -1,4 +1,4 @@
-"""Verdicts, times and advice for users' CUDA files, on the host executor."""
+"""Verdicts, times and advice for users' CUDA files, on the virtual GPU."""
 
 import pytest
 from conftest import ROOT

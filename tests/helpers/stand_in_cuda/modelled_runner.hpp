@@ -1,5 +1,5 @@
 // Gives the stand-in card the times of the model's schedule. Pictures of that length would take the
-// host executor hours, so their pixels come from the vector kernel.
+// virtual GPU hours, so their pixels come from the vector kernel.
 #pragma once
 
 #include "variants/catalog.hpp"

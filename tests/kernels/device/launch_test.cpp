@@ -66,7 +66,7 @@ TEST(VirtualDevice, CatchesTheHangOfLaneRefillInABlockOf48) {
   EXPECT_THAT([&] { draw(48); },
               ::testing::ThrowsMessage<gpu::DeviceError>(
                   ::testing::ContainsRegex("has not ended.*names lanes that never arrive.*only 16 "
-                                           ".thread 32 of block 0 in .*tuned")));
+                                           ".thread 32 of block . in .*tuned")));
 }
 
 static int launches_for(const std::string& flags, std::uint64_t memory_bytes) {

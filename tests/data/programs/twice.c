@@ -1,0 +1,2 @@
+#include "tour.h"
+int twice(int class) { return 2 * class; }
