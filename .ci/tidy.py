@@ -68,7 +68,7 @@ def main() -> int:
     files = [
         file
         for file in listed.splitlines()
-        if not file.startswith(("tests/data/", "examples/my-kernel"))
+        if not file.startswith(("tests/data/", "examples/my-kernel", "tests/simulator/speed/"))
     ]
     files += [str(unit.relative_to(ROOT)) for unit in sorted(BUILD.glob("kernels/*_kernels.cu"))]
     for needs, flag in (

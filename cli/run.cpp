@@ -91,6 +91,7 @@ Command run_command() {
        "Draw and verify each case once, untimed, for ncu, nsys or compute-sanitizer"},
       {"benchmark_out", "FILE", "Also write Google Benchmark's JSON format; - is standard output"}};
   for (const Flag& flag : checking_flags()) flags.push_back(flag);
+  flags.push_back(virtual_gpu_flag());
   return {"run",
           "Verify and time the cases of a study or of the axes",
           "[STUDY|FILE.json]",

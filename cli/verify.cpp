@@ -36,6 +36,7 @@ int verify_cases(const Arguments& arguments, const Environment& environment) {
 
 Command verify_command() {
   std::vector<Flag> flags = checking_flags();
+  flags.push_back(virtual_gpu_flag());
   flags.push_back(
       {"sample", "", "Check large pictures as run does, with the plain loop on a sample only"});
   return {"verify",

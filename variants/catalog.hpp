@@ -19,7 +19,7 @@ std::vector<std::string> variant_names(const Catalog& catalog,
                                        const std::function<bool(const Variant&)>& wanted);
 inline bool runs_by_default(const Variant& variant) { return variant.role.by_default; }
 inline bool modelled_by_default(const Variant& variant) {
-  return variant.role.by_default && variant.has_warp_plan();
+  return variant.role.by_default && (variant.has_warp_plan() || variant.users_kernel);
 }
 
 // The axes that are not built in. Of several with one name, the catalog gives the first.

@@ -15,7 +15,8 @@ std::vector<std::string> lines_of(const Arguments& arguments, const char* flag) 
   return arguments.has(flag) ? split(arguments.text(flag), '\n') : std::vector<std::string>();
 }
 
-std::map<std::string, std::vector<std::string>> defines_in(const Arguments& arguments) {
+std::map<std::string, std::vector<std::string>> defines_in(const Arguments& arguments,
+                                                           bool as_lists = true) {
   std::map<std::string, std::vector<std::string>> defines;
   for (const std::string& text : lines_of(arguments, "define")) {
     const std::size_t equals = std::min(text.find('='), text.size());
@@ -23,9 +24,9 @@ std::map<std::string, std::vector<std::string>> defines_in(const Arguments& argu
     const auto in_names = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; };
     if (name.empty() || std::isdigit(name[0]) != 0 || !std::ranges::all_of(name, in_names))
       throw InputError("define: " + in_quotes(text) + " is not NAME=VALUE,...");
+    const std::string value = equals < text.size() ? text.substr(equals + 1) : "1";
     if (!defines
-             .emplace(name, source::split_outside_brackets(
-                                equals < text.size() ? text.substr(equals + 1) : "1"))
+             .emplace(name, as_lists ? source::split_outside_brackets(value) : std::vector{value})
              .second)
       throw InputError("define: " + name + " is given twice");
   }
@@ -98,8 +99,7 @@ source::Source program_from(const Arguments& arguments) {
   if (source.language == source::Language::opencl)
     throw InputError("the virtual GPU runs CUDA; `check` takes OpenCL");
   source.language = source::Language::cuda;
-  for (const auto& [name, values] : defines_in(arguments))
-    source.defines[name] = joined(values, ",");
+  for (const auto& [name, values] : defines_in(arguments, false)) source.defines[name] = values[0];
   return source;
 }
 

@@ -90,7 +90,6 @@ void print_cases(const Sweep& sweep) {
 
 std::vector<Flag> checking_flags() {
   return {{"dry-run", "", "List the cases and stop"},
-          virtual_gpu_flag(),
           {"timeout", "SECONDS", "Give up on a case after this long (3600)"},
           {"accuracy", "", "Also compare direct variants' counts with MPFR's"},
           {"check-pixels", "N", "The size of the sample that is compared with MPFR (400)"}};

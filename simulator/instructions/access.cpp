@@ -151,9 +151,8 @@ void load_or_store(Translator& t) {
   t.require(parts.size() == std::size_t{1} << (t.take_any({"v2", "v4", "v8"}) + 1));
   const u32 bytes = type.bits / 8;
   Op op = access_to(t, address, is_volatile && !stores);
-  op.run = stores
-               ? (is_volatile ? transfer_of<true, true>(type) : transfer_of<true, false>(type))
-               : (is_volatile ? transfer_of<false, true>(type) : transfer_of<false, false>(type));
+  op.run = stores ? transfer_of<true>(type) : transfer_of<false>(type);
+  op.is_volatile = is_volatile;
   op.alignment = bytes * parts.size();
   std::vector<Slot> loaded;
   for (std::size_t i = 0; i < parts.size();

@@ -107,7 +107,7 @@ def test_the_ladder_is_right(bench):
 
 def test_a_store_out_of_bounds_is_caught(faulty):
     done = faulty("verify --device host --variant cuda-overrun --size 9x9", status=1)
-    assert re.search(r"\.cuh:\d+: a store of 4 bytes .* past the .*thread 80 of block 0", done.stderr)
+    assert re.search(r"\.cuh:\d+: a store of 4 bytes .* past the .*thread 80 of block 0", done.stdout)
 
 
 def test_the_virtual_gpu_gets_no_time(bench):

@@ -85,3 +85,44 @@ int main() { cudaThreadSynchronize(); }
 def test_nvccs_own_error_is_shown(bench):
     path = edited(bench, ROOT / "examples/my-kernel.cu", "counts[i] = n", "counts[i] = m")
     assert 'my-kernel.cu(18): error: identifier "m"' in bench("check", path, status=2).stderr
+
+
+QUEUE = """
+__device__ unsigned next_pixel;
+__global__ void reset() { next_pixel = 0; }
+__global__ void mandel(int* out, int w, int h, double xmin, double ymax, double step, int limit) {
+  __shared__ int counts[1024];
+  for (;;) {
+    __shared__ unsigned first;
+    if (threadIdx.x == 0) first = atomicAdd(&next_pixel, blockDim.x);
+    __syncthreads();
+    const int i = first + threadIdx.x;
+    if (first >= w * h) return;
+    const double cr = xmin + i % w * step, ci = ymax - i / w * step;
+    double x = 0, y = 0, twice;
+    int n = 0;
+    for (; n < limit && x * x + y * y <= 4; ++n) {
+      asm("add.f64 %0, %1, %1;" : "=d"(twice) : "d"(x));
+      x = x * x - y * y + cr, y = twice * y + ci;
+    }
+    counts[threadIdx.x ^ 32] = n;
+    __syncthreads();  // the second
+    if (i < w * h) out[i] = counts[threadIdx.x ^ 32] + counts[threadIdx.x] * (limit < 0);
+    __syncthreads();
+  }
+}
+"""
+QUEUE_CALL = "reset<<<1, 1>>>(); mandel<<<80, 128>>>(out, W, H, xmin, ymax, step, N)"
+
+
+def test_a_work_queue_with_inline_ptx_gets_a_time(bench):
+    (bench.folder / "queue.cu").write_text(QUEUE)
+    record = own_record(bench, "model --gpu t4 --size 320x200 --source queue.cu --call", QUEUE_CALL)
+    assert (record["status"], record["kernel"], record["grid_blocks"]) == ("ok", "mandel", 80)
+    assert 0.05 < record["ceiling_share"] < 0.5
+
+
+def test_a_missing_barrier_is_wrong_though_the_picture_is_right(bench):
+    (bench.folder / "queue.cu").write_text(QUEUE.replace("__syncthreads();  // the second", ""))
+    done = bench("check --gpu t4 queue.cu --call", QUEUE_CALL, status=1)
+    assert "a race in shared memory" in said(done)

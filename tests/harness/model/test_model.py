@@ -65,13 +65,17 @@ def test_every_kind_of_loop_can_be_modelled(bench):
     flags = "--size 40x30 --shortcuts none,exact,derivative,exact+derivative"
     flags += " --check-every 1,8 --precision f32,f64"
     records = bench.records(
-        f"model --variant cuda,cuda-tuned,cuda-complex,cuda-array {flags} --gpu all"
+        f"model --variant cuda,cuda-tuned,cuda-complex {flags} --gpu all"
     )
     assert {r["variant"] for r in records if r["status"] == "ok"} == {
         "cuda",
         "cuda-tuned",
         "cuda-complex",
     }
+    executed = bench.records(
+        "model --variant cuda-perturb --view deep-30 --size 40x30 --shortcuts bla --gpu t4,a100"
+    )
+    assert [(r["status"], r["executed_share"]) for r in executed] == [("ok", 1)] * 2
     shaded = bench.records(
         "model --variant cuda --size 40x30 --power 5 --preset gold --tracing after,during --gpu t4"
     )
