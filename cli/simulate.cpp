@@ -10,6 +10,7 @@
 #include "cli/output/program_account.hpp"
 #include "cli/sweep/source_arguments.hpp"
 #include "harness/model/constants.hpp"
+#include "kernels/source/unit.hpp"
 #include "kernels/source/virtual_build.hpp"
 #include "simulator/runtime/runtime.hpp"
 #include "support/process.hpp"
@@ -22,6 +23,7 @@ namespace {
 struct Simulation {
   std::shared_ptr<sim::Gpu> gpu;
   ProgramAccount account;
+  std::vector<std::filesystem::path> includes;
   std::string folder = std::filesystem::current_path().string() + "/";
   pid_t process = getpid();
   ScratchFolder scratch = ScratchFolder();
@@ -30,9 +32,14 @@ Simulation* simulation = nullptr;
 
 // With paths as they would be typed here.
 void tell(std::string text) {
-  const std::string& folder = simulation->folder;
-  for (std::size_t at = 0; folder.size() > 2 && (at = text.find(folder, at)) != std::string::npos;)
-    text.erase(at, folder.size());
+  const auto replace = [&](const std::string& old, const std::string& with) {
+    for (std::size_t at = 0; (at = text.find(old, at)) != std::string::npos; at += with.size())
+      text.replace(at, old.size(), with);
+  };
+  for (std::size_t i = 0; i < simulation->includes.size(); ++i)
+    replace(source::include_link(simulation->scratch.path(), i) / "",
+            (simulation->includes[i] / "").lexically_normal());
+  if (simulation->folder != "//") replace(simulation->folder, "");
   for (std::size_t first = 0, end = 0; (end = text.find('\n', first)) != std::string::npos;
        first = end + 1)
     fmt::print(stderr, "{}\n", printable(text.substr(first, end - first)));
@@ -105,7 +112,7 @@ void catch_crashes() {
 int simulate_program(const Arguments& arguments, const Environment& /*environment*/) {
   const source::Source source = program_from(arguments);
   const GpuSpec gpu = one_gpu(arguments.text("gpu", kUsualGpu));
-  simulation = new Simulation{virtual_gpu(gpu, true), ProgramAccount(gpu)};
+  simulation = new Simulation{virtual_gpu(gpu, true), ProgramAccount(gpu), source.includes};
   simulation->gpu->on_launch = [](const sim::Execution& execution) {
     return simulation->account.add(execution);
   };

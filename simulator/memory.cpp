@@ -53,8 +53,8 @@ bool Memory::release(std::uint64_t address) {
     return false;
   const std::uint64_t start = address - found->margin;
   Allocation& own = allocations_.at(start);
-  if (!own.addresses) return allocations_.erase(start) == 1;
   if (own.storage) used_bytes_ -= own.size;
+  if (!own.addresses || own.kind == Allocation::constant) return allocations_.erase(start) == 1;
   if (!own.storage)
     madvise(own.bytes, own.size, MADV_DONTNEED), mprotect(own.bytes, own.size, PROT_NONE);
   own.kind = Allocation::freed;

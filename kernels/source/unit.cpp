@@ -54,10 +54,14 @@ std::string including(const Source& source, const std::vector<fs::path>& files) 
   return text;
 }
 
+fs::path include_link(const fs::path& folder, std::size_t index) {
+  return folder / fmt::format("include-{}", index);
+}
+
 Words include_flags(const Source& source, const fs::path& folder) {
   Words flags;
   for (const fs::path& include : source.includes) {
-    const fs::path link = folder / fmt::format("include-{}", flags.size());
+    const fs::path link = include_link(folder, flags.size());
     if (!is_symlink(link)) create_directory_symlink(include, link);
     flags.push_back("-I" + link.string());
   }

@@ -13,7 +13,8 @@ bool uses_openmp(const Source& source);
 std::string macros_of(const Source& source);
 // The text of a unit: the source's macros, and then these files.
 std::string including(const Source& source, const std::vector<std::filesystem::path>& files);
-// Through links in `folder`.
+// Each folder of headers is reached through a link in `folder`.
+std::filesystem::path include_link(const std::filesystem::path& folder, std::size_t index);
 Words include_flags(const Source& source, const std::filesystem::path& folder);
 // For library.so in `folder`. Only what is used is kept, so only that has to be defined.
 Words link_flags(const Source& source, const std::filesystem::path& folder);

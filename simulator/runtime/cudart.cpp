@@ -68,6 +68,12 @@ cudaError_t call(const char* name, const Work& work) {
   return static_cast<cudaError_t>(error);
 }
 
+const Error& asked_for(int error) {
+  const std::lock_guard<std::recursive_mutex> lock(mutex);
+  driver().noticed(error);
+  return error_numbered(error);
+}
+
 template <class T, class Value>
 int give(T* result, const Value& value) {
   if (result == nullptr) return cudaErrorInvalidValue;
@@ -267,12 +273,8 @@ cudaError_t cudaGetLastError() {
   last_error = 0;
   return error;
 }
-const char* cudaGetErrorName(cudaError_t error) {
-  return driver().noticed(error), error_numbered(error).name;
-}
-const char* cudaGetErrorString(cudaError_t error) {
-  return driver().noticed(error), error_numbered(error).text;
-}
+const char* cudaGetErrorName(cudaError_t error) { return asked_for(error).name; }
+const char* cudaGetErrorString(cudaError_t error) { return asked_for(error).text; }
 
 // clang-format off
 MB_CALL(cudaGetDeviceCount, (int* count), give(count, 1))

@@ -129,4 +129,8 @@ def test_no_header_is_installed_that_nothing_needs(prefix):
     included = {
         name for text in installed.values() for name in re.findall(r'#include "(.*)"', text)
     }
-    assert installed.keys() - included <= {*released_headers(3), "kernels/device/both_sides.hpp", "kernels/device/global_function.hpp"}
+    assert installed.keys() - included <= {
+        *released_headers(3),
+        "kernels/device/both_sides.hpp",
+        "kernels/device/global_function.hpp",
+    }

@@ -62,15 +62,22 @@ def test_the_whole_matrix_is_right(bench, gpu):
     done = bench(f"verify matrix --device virtual --gpu {gpu}")
     tally = [row for row in done.stdout.splitlines()[1:] if int(row.split()[1]) > 0]
     variants = json.loads(bench("list variants --json").stdout)
-    for processor, rows in (("gpu", [row for row in tally if f"virtual {gpu}" in row]), ("", tally)):
+    for processor, rows in (
+        ("gpu", [row for row in tally if f"virtual {gpu}" in row]),
+        ("", tally),
+    ):
         assert {row.split()[0] for row in rows} == {
-            v["name"] for v in variants if v["processor"] in ([processor] if processor else ["cpu", "gpu"])
+            v["name"]
+            for v in variants
+            if v["processor"] in ([processor] if processor else ["cpu", "gpu"])
         }
 
 
 def test_each_card_gets_its_own_kernel(bench):
     run = "run --variant cuda-tuned --shortcuts none --size 40x30 --iterations 200 --block 48,64"
-    slow_f64, fast_f64 = (bench.records(f"{run} --device virtual --gpu {gpu}") for gpu in ("t4", "a100"))
+    slow_f64, fast_f64 = (
+        bench.records(f"{run} --device virtual --gpu {gpu}") for gpu in ("t4", "a100")
+    )
     assert "multiple of 32" in slow_f64[0]["reason"]
     assert slow_f64[1]["kernel"] == "tuned<double, 0, 0, true>"
     assert [record["kernel"] for record in fast_f64] == ["tuned<double, 16, 0, false>"] * 2
@@ -79,14 +86,20 @@ def test_each_card_gets_its_own_kernel(bench):
 
 @pytest.mark.parametrize(
     ("flags", "cause"),
-    [("--gpu t4", "--device virtual"), ("--device virtual --gpu t4,a100", "one card"), ("--device virtual --gpu t5", "t4")],
+    [
+        ("--gpu t4", "--device virtual"),
+        ("--device virtual --gpu t4,a100", "one card"),
+        ("--device virtual --gpu t5", "t4"),
+    ],
 )
 def test_the_card_is_one_of_the_table(bench, flags, cause):
     assert cause in bench(f"verify --variant cuda {flags}", status=2).stderr
 
 
 def test_a_kernel_with_no_plan_gets_its_time_from_its_execution(bench):
-    plain, passes = bench.records("model --gpu t4 --variant cuda,cuda-array --size 320x200 --iterations 20")
+    plain, passes = bench.records(
+        "model --gpu t4 --variant cuda,cuda-array --size 320x200 --iterations 20"
+    )
     assert "executed_share" not in plain
     assert passes["executed_share"] == 1
     # It launches three kernels for each step.
@@ -97,9 +110,7 @@ def test_the_ladder_is_right(bench):
     records = bench.records(
         "run gpu-ladder --device host --view full-hd --size 90x50 --iterations 200 --repetitions 1"
     )
-    rungs = [
-        k for k in json.loads(bench("list kernels --json").stdout) if "/ladder/" in k["file"]
-    ]
+    rungs = [k for k in json.loads(bench("list kernels --json").stdout) if "/ladder/" in k["file"]]
     proved = [r for r in records if "never timed" in r.get("reason", "")]
     assert {r["kernel_name"] for r in proved} == {kernel["name"] for kernel in rungs}
     assert all(r["kernel"].startswith(r["kernel_name"].replace("-", "_")) for r in proved)
@@ -107,7 +118,9 @@ def test_the_ladder_is_right(bench):
 
 def test_a_store_out_of_bounds_is_caught(faulty):
     done = faulty("verify --device host --variant cuda-overrun --size 9x9", status=1)
-    assert re.search(r"\.cuh:\d+: a store of 4 bytes .* past the .*thread 80 of block 0", done.stdout)
+    assert re.search(
+        r"\.cuh:\d+: a store of 4 bytes .* past the .*thread 80 of block 0", done.stdout
+    )
 
 
 def test_the_virtual_gpu_gets_no_time(bench):

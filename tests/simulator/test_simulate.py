@@ -65,8 +65,13 @@ def test_a_students_faults_are_on_their_lines(bench, old, new, fault):
 
 
 def test_a_work_queue_gets_a_time_which_its_events_give_too(bench):
-    runs = [bench(f"simulate --gpu {gpu}", PROGRAMS / "queue.cu", "--", 400, 300, 500) for gpu in ("t4", "a100")]
-    (steps, slow_ms), (same_steps, fast_ms) = (re.match(r"(\d+) steps in ([\d.]+)", done.stdout).groups() for done in runs)
+    runs = [
+        bench(f"simulate --gpu {gpu}", PROGRAMS / "queue.cu", "--", 400, 300, 500)
+        for gpu in ("t4", "a100")
+    ]
+    (steps, slow_ms), (same_steps, fast_ms) = (
+        re.match(r"(\d+) steps in ([\d.]+)", done.stdout).groups() for done in runs
+    )
     assert steps == same_steps
     # No T4 takes a step of six operations faster than this.
     assert 1 < float(slow_ms) / (6e3 * int(steps) / (40 * 64 * 1.59e9)) < 2.5
@@ -98,7 +103,9 @@ def test_the_language_and_its_libraries_run(bench, monkeypatch, flags):
     ],
 )
 def test_each_mishap_has_its_line_and_its_status(bench, task, status, tag, words):
-    assert re.search(rf"\)/tour.cu:{line_of(tag)}: {words}", tour(bench, task, status=status).stderr)
+    assert re.search(
+        rf"\)/tour.cu:{line_of(tag)}: {words}", tour(bench, task, status=status).stderr
+    )
 
 
 def test_a_refused_launch_is_cleared_and_a_fault_sticks(bench):
@@ -127,3 +134,12 @@ def test_device_functions_link_from_file_to_file(bench):
 __global__ void k() { n = five(); }
 int main() { k<<<1, 1>>>(); cudaDeviceSynchronize(); return n; }""")
     bench("simulate a.cu b.cu", status=5)
+
+
+def test_a_fault_in_a_header_has_the_path_that_was_given(bench):
+    (bench.folder / "köpfe").mkdir()
+    (bench.folder / "köpfe/k.cuh").write_text("\n__global__ void k(int* p) { *p = 1; }")
+    (bench.folder / "a.cu").write_text("""#include <k.cuh>
+int main() { int* p; cudaMalloc(&p, 4); for (int i = 0; i < 40; ++i) { k<<<1, 1>>>(p); cudaFree(p); } }""")
+    done = bench("simulate a.cu --include köpfe", status=1)
+    assert re.match("köpfe/k.cuh:2: a store .* that a.cu:2 allocated, which are freed", done.stderr)

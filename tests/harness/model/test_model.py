@@ -64,9 +64,7 @@ def test_one_odd_column_or_row_of_a_gpu_file_costs_nothing_else(bench):
 def test_every_kind_of_loop_can_be_modelled(bench):
     flags = "--size 40x30 --shortcuts none,exact,derivative,exact+derivative"
     flags += " --check-every 1,8 --precision f32,f64"
-    records = bench.records(
-        f"model --variant cuda,cuda-tuned,cuda-complex {flags} --gpu all"
-    )
+    records = bench.records(f"model --variant cuda,cuda-tuned,cuda-complex {flags} --gpu all")
     assert {r["variant"] for r in records if r["status"] == "ok"} == {
         "cuda",
         "cuda-tuned",
