@@ -11,9 +11,10 @@ ROOT = Path(__file__).resolve().parent.parent
 
 # From the bottom up. A file may include from its own layer and from those before it.
 LAYERS = (
-    "released/", "support/", "simulator/", "fractal/", "kernels/device/", "kernels/", "cpu/", "variants/",
-    "harness/plan/", "harness/results/", "harness/verify/", "harness/model/", "harness/run/",
-    "harness/benchmark/", "harness/check/", "harness/report/", "render/", "explorer/", "cli/",
+    "released/", "support/", "simulator/", "fractal/", "kernels/device/", "kernels/", "cpu/",
+    "variants/", "harness/plan/", "harness/results/", "harness/verify/", "harness/model/",
+    "harness/run/", "harness/benchmark/", "harness/check/", "harness/report/", "render/",
+    "explorer/", "cli/",
 )  # fmt: skip
 MAX_FILES = 27
 GENERATED = ("report/figures", "results/")

@@ -52,7 +52,7 @@ bool summarize(int status) {
   std::fflush(nullptr);
   std::string text;
   bool faulted = !runtime.faults.empty();
-  for (const std::string& fault : runtime.faults) text += fault + "\n";
+  for (const auto& fault : runtime.faults) text += fault.second + "\n";
   for (const sim::Runtime::Failure& failure : runtime.failures) {
     const bool ignored = !failure.noticed && (status == 0 || failure.last_call != runtime.calls);
     if (!ignored && !failure.is_fault) continue;
@@ -81,7 +81,8 @@ void at_signal(int signal, siginfo_t* info, void* /*context*/) {
   if (touched == nullptr) {
     tell(fmt::format("{}: the program ends by a signal: {}\n", line, strsignal(signal)));
   } else {
-    sim::Runtime::get().faults.push_back(
+    sim::Runtime::get().faults.emplace_back(
+        sim::Fault::address,
         touched->kind == sim::Allocation::device
             ? fmt::format("{}: the host uses the device memory {}, which only a copy can reach",
                           line, touched->describe())

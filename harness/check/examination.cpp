@@ -103,6 +103,10 @@ class Examination {
     Probe probe;
     try {
       probe = take_probe(*caller_, item_, view, pixel_bytes_);
+    } catch (const source::KernelFault& fault) {
+      tell(
+          {{"drawing", nullptr}, {"fault", fmt::format("at {}, {}", size_of(view), fault.what())}});
+      return false;
     } catch (const source::LaunchError& error) {
       probe.fault = std::string("its launch fails: ") + error.what();
       probe.pixel_bytes = 4;

@@ -89,7 +89,11 @@ void Caller::throw_what_failed() const {
   sim::Runtime& runtime = sim::Runtime::get();
   runtime.synchronize();
   if (!runtime.refusal.empty()) throw sim::Refusal(runtime.refusal);
-  if (!runtime.faults.empty()) throw LaunchError(runtime.faults.back());
+  if (!runtime.faults.empty()) {
+    const auto& [kind, text] = runtime.faults.back();
+    if (kind <= sim::Fault::absent_lanes || kind == sim::Fault::endless) throw KernelFault(text);
+    throw LaunchError(text);
+  }
   for (const sim::Runtime::Failure& failure : runtime.failures) {
     if (failure.is_fault) throw LaunchError(failure.what);
   }

@@ -16,6 +16,12 @@ class LaunchError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+// A race, a missing thread or an endless loop, which no other call would mend.
+class KernelFault : public LaunchError {
+ public:
+  using LaunchError::LaunchError;
+};
+
 class Caller {
  public:
   // Compiles for `device`, which for C and C++ has the host's memory.

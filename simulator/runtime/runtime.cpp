@@ -250,7 +250,7 @@ int Runtime::run(const Kernel& kernel, Launch launch, bool cooperative) {
   printed_ += outcome.printed;
   for (const Fault& fault : outcome.faults) {
     if (reported_.emplace(&kernel, fault.place, fault.kind).second)
-      faults.push_back(fault.text(kernel));
+      faults.emplace_back(fault.kind, fault.text(kernel));
   }
   if (outcome.fatal() != nullptr) pending_error_ = error_for(outcome.fatal()->kind);
   return 0;

@@ -31,7 +31,7 @@ class Runtime final : public Driver {
   [[nodiscard]] bool has_unseen_output() const { return !printed_.empty(); }
 
   // Each as "file:line: ...", once.
-  std::vector<std::string> faults;
+  std::vector<std::pair<Fault::Kind, std::string>> faults;
   std::vector<Failure> failures;
   u64 calls = 0;
   bool used_events = false;

@@ -140,6 +140,7 @@ def test_a_fault_in_a_header_has_the_path_that_was_given(bench):
     (bench.folder / "köpfe").mkdir()
     (bench.folder / "köpfe/k.cuh").write_text("\n__global__ void k(int* p) { *p = 1; }")
     (bench.folder / "a.cu").write_text("""#include <k.cuh>
-int main() { int* p; cudaMalloc(&p, 4); for (int i = 0; i < 40; ++i) { k<<<1, 1>>>(p); cudaFree(p); } }""")
+int main() { int* p; cudaMalloc(&p, 4); cudaFree(p);
+  for (int i = 0; i < 40; ++i) k<<<1, 1>>>(p); }""")
     done = bench("simulate a.cu --include köpfe", status=1)
     assert re.match("köpfe/k.cuh:2: a store .* that a.cu:2 allocated, which are freed", done.stderr)

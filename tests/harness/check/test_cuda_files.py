@@ -43,6 +43,12 @@ def test_a_wrong_kernel_gets_its_cause_and_no_time(bench, name, call, cause):
     assert "median_s" not in record
 
 
+def test_a_race_is_wrong_even_if_the_call_is_a_guess(bench):
+    done = bench("check --gpu t4", KERNELS / "no_barrier.cu", status=1)
+    assert "no_barrier.cu:8: a race in shared memory" in said(done)
+    assert "writes on line 5" in said(done)
+
+
 def test_a_macro_is_an_axis(bench):
     call = "rows<<<dim3(grid.x, (grid.y + ROWS - 1) / ROWS), block>>>(out, re, im, W, H, N)"
     done = bench(f"check {SMALL} --define ROWS=1,2,4", KERNELS / "rows.cu", "--call", call)
@@ -106,7 +112,7 @@ __global__ void mandel(int* out, int w, int h, double xmin, double ymax, double 
       x = x * x - y * y + cr, y = twice * y + ci;
     }
     counts[threadIdx.x ^ 32] = n;
-    __syncthreads();  // the second
+    __syncthreads();
     if (i < w * h) out[i] = counts[threadIdx.x ^ 32] + counts[threadIdx.x] * (limit < 0);
     __syncthreads();
   }
@@ -120,9 +126,3 @@ def test_a_work_queue_with_inline_ptx_gets_a_time(bench):
     record = own_record(bench, "model --gpu t4 --size 320x200 --source queue.cu --call", QUEUE_CALL)
     assert (record["status"], record["kernel"], record["grid_blocks"]) == ("ok", "mandel", 80)
     assert 0.05 < record["ceiling_share"] < 0.5
-
-
-def test_a_missing_barrier_is_wrong_though_the_picture_is_right(bench):
-    (bench.folder / "queue.cu").write_text(QUEUE.replace("__syncthreads();  // the second", ""))
-    done = bench("check --gpu t4 queue.cu --call", QUEUE_CALL, status=1)
-    assert "a race in shared memory" in said(done)
