@@ -24,6 +24,7 @@ UNITS = {
     "opencl": r"kernels/opencl/(?!absent)",
     "quirks": r"tests/helpers/opencl_quirks",
     "simulator": r"simulator/(?!runtime/cudart)",
+    "runtime": r"simulator/",
     "engines": r"(fractal|(build/)?kernels|cpu)/",
     "programs": r"",
 }
@@ -85,6 +86,8 @@ def main() -> int:
 
     def check(name: str) -> bool:
         command = ["clang-tidy-16", "--quiet", f"--config-file={ROOT / '.clang-tidy'}"]
+        if name == "runtime":  # NVIDIA's header has other names for the parameters
+            command += ["--checks=-readability-inconsistent-declaration-parameter-name"]
         command += [f"--header-filter=^{re.escape(str(ROOT))}/", str(write_unit(name, units[name]))]
         done = subprocess.run([*command, "--", *flags], capture_output=True, text=True, check=False)
         print(f"clang-tidy: {name}, {len(units[name])} files\n{done.stdout}", end="", flush=True)

@@ -1,10 +1,10 @@
-# cudart.cpp is compiled when a user's program is, against that user's toolkit.
-mb_library(simulator UNTIMED EXCEPT runtime/cudart.cpp instructions/ warp.cpp thread_block.cpp races.cpp registers.cpp operands.cpp
-           LINK mandelbench_support TBB::tbb ${CMAKE_DL_LIBS})
+# The interpreter's loops are optimised, and the rest only lightly. cudart.cpp is compiled when a
+# user's program is, against that user's toolkit.
+file(GLOB loops CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} instructions/*.cpp translator/operands.cpp
+     translator/registers.cpp races.cpp thread_block.cpp warp.cpp)
+mb_library(simulator UNTIMED EXCEPT runtime/cudart.cpp ${loops} LINK mandelbench_support TBB::tbb ${CMAKE_DL_LIBS})
 
-# The interpreter's loops.
-file(GLOB instructions CONFIGURE_DEPENDS instructions/*.cpp)
-add_library(mandelbench_interpreter OBJECT ${instructions} warp.cpp thread_block.cpp races.cpp registers.cpp operands.cpp)
+add_library(mandelbench_interpreter OBJECT ${loops})
 target_link_libraries(mandelbench_interpreter PRIVATE mandelbench_support)
 target_compile_options(mandelbench_interpreter PRIVATE $<$<CONFIG:Release>:-O2> -ftree-vectorize $<$<CXX_COMPILER_ID:GNU>:-fpeel-loops> -ffp-contract=off
                                                        -fno-math-errno -fno-trapping-math)

@@ -28,7 +28,7 @@ ThreadBlock::ThreadBlock(const Grid& grid)
 
 void ThreadBlock::start(u64 index, u64 clock) {
   this->index = index;
-  std::ranges::fill(shared_, std::byte{0xCD});
+  std::ranges::fill(shared_, kUnwritten);
   races.start(shared_.size());
   for (Warp& warp : warps) warp.start(clock);
 }

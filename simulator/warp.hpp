@@ -27,6 +27,9 @@ void for_each_lane(Lanes lanes, const auto& visit) {
   for (; lanes != 0; lanes &= lanes - 1) visit(static_cast<u32>(std::countr_zero(lanes)));
 }
 
+// What local and shared memory hold before a thread writes them. A card leaves whatever it had.
+inline constexpr std::byte kUnwritten{0xCD};
+
 // The place in `Preset::value` of a register such as %tid.x.
 std::optional<u64> special_register(std::string_view name);
 
@@ -75,6 +78,8 @@ class Warp {
   Cost cost;
 
  private:
+  static constexpr u64 kFirstWatch = 1 << 13;  // in instructions
+
   // To see whether it comes back to the same state.
   struct Snapshot {
     std::vector<Group> groups;

@@ -172,7 +172,7 @@ ExecutedTime time_of(const ExecutedLaunch& launch, const GpuSpec& gpu) {
 
 ExecutedCase execute(const Case& item, const GpuSpec& gpu) {
   constexpr double kAffordableInstructions = 5e8;  // a few seconds of one core
-  const std::shared_ptr<sim::Gpu> card = virtual_gpu(gpu, true);
+  std::shared_ptr<sim::Gpu> card = virtual_gpu(gpu, true);
   std::map<const sim::Kernel*, Totals> kernels;
   double whole = 0;  // the instructions that all the blocks would take
   card->on_launch = [&](const sim::Execution& execution) {

@@ -47,9 +47,9 @@ bool is_intact(const fs::path& folder) {
 // A node may have no home that can be written. The fallback must then be this user's alone.
 fs::path cache_folder() {
   const std::string chosen = environment_variable("XDG_CACHE_HOME");
-  const fs::path usual = starting_folder() /
-                         (chosen.empty() ? environment_variable("HOME") + "/.cache" : chosen) /
-                         "mandelbench";
+  fs::path usual = starting_folder() /
+                   (chosen.empty() ? environment_variable("HOME") + "/.cache" : chosen) /
+                   "mandelbench";
   std::error_code ignored;
   create_directories(usual, ignored);
   if (access(usual.c_str(), W_OK) == 0) return usual;
@@ -139,10 +139,11 @@ std::string toolkit_program(const std::string& name) {
   // nvcc may be a script or a link, and it knows where it really is.
   static const std::string steps =
       run_compiler({find_compiler(Language::cuda), {"--dryrun", "-E", "-x", "cu", "/dev/null"}});
-  const std::string folder = split(steps.substr(steps.find("_HERE_=") + 7), '\n')[0];
+  const fs::path folder = split(steps.substr(steps.find("_HERE_=") + 7), '\n')[0];
   const fs::path beside_pypis =
       fs::read_symlink("/proc/self/exe").parent_path() / "../../nvidia/cu13/bin";
-  for (const std::string& program : {folder + "/" + name, name, (beside_pypis / name).string()}) {
+  for (const std::string& program :
+       {(folder / name).string(), name, (beside_pypis / name).string()}) {
     if (succeeds({program, "--version"})) return program;
   }
   return "";

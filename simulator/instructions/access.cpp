@@ -212,23 +212,22 @@ void atomic(Translator& t) {
     define("add", 0.0F,
            [](float a, float b, float) { return canonical(flushed(flushed(a) + flushed(b))); });
   if (type == kF64) define("add", 0.0, [](double a, double b, double) { return a + b; });
-  with_integer(type, [&]<class T>() {
-    define("min", T(), [](T a, T b, T) { return std::min(a, b); });
-    define("max", T(), [](T a, T b, T) { return std::max(a, b); });
-    return kNoSlot;
-  });
-  with_bits(type, [&]<class T>() {
-    define("add", T(), [](T a, T b, T) { return a + b; });
-    define("and", T(), [](T a, T b, T) { return a & b; });
-    define("or", T(), [](T a, T b, T) { return a | b; });
-    define("xor", T(), [](T a, T b, T) { return a ^ b; });
-    define("inc", T(), [](T a, T b, T) { return a >= b ? 0 : a + 1; });
-    define("dec", T(), [](T a, T b, T) { return a == 0 || a > b ? b : a - 1; });
+  const auto define_all = [&]<class T, class Signed>(T bits, Signed number) {
+    const auto least = [](auto a, auto b, auto) { return std::min(a, b); };
+    const auto most = [](auto a, auto b, auto) { return std::max(a, b); };
+    if (type.kind == 's') define("min", number, least), define("max", number, most);
+    define("min", bits, least), define("max", bits, most);
+    define("add", bits, [](T a, T b, T) { return a + b; });
+    define("and", bits, [](T a, T b, T) { return a & b; });
+    define("or", bits, [](T a, T b, T) { return a | b; });
+    define("xor", bits, [](T a, T b, T) { return a ^ b; });
+    define("inc", bits, [](T a, T b, T) { return a >= b ? 0 : a + 1; });
+    define("dec", bits, [](T a, T b, T) { return a == 0 || a > b ? b : a - 1; });
     if (op.run == nullptr) t.emit({acquire}, 0);
-    define("exch", T(), [](T, T b, T) { return b; });
-    define("cas", T(), [](T a, T b, T c) { return a == b ? c : a; });
-    return kNoSlot;
-  });
+    define("exch", bits, [](T, T b, T) { return b; });
+    define("cas", bits, [](T a, T b, T c) { return a == b ? c : a; });
+  };
+  type.bits == 64 ? define_all(u64(), s64()) : define_all(u32(), s32());
   t.require(op.run != nullptr);
   if (t.operands() > address + 2) op.in[2] = t.read(address + 2, type);
   const Slot old = t.emit(op, type.bits / 8);
@@ -241,14 +240,14 @@ void convert_address(Translator& t) {
   t.require(t.take_type() == kU64);
   const Slot address = t.read(1, kU64);
   t.write(kU64, window == 0 ? address
-                            : t.apply([](u64 a, u64 b) { return a + b; }, address,
-                                      t.constant(to_space ? -window : window, true)));
+                            : t.apply({address, t.constant(to_space ? -window : window, true)},
+                                      [](u64 a, u64 b) { return a + b; }));
 }
 
 void test_space(Translator& t) {
   const Slot window = t.constant(window_of(take_space(t)), true);
-  t.write(kPredicate, t.apply([](u64 a, u64 window) { return a >> 60 == window >> 60; },
-                              t.read(1, kU64), window));
+  t.write(kPredicate, t.apply({t.read(1, kU64), window},
+                              [](u64 a, u64 window) { return a >> 60 == window >> 60; }));
 }
 
 // Every store is seen at once here, and nothing is cached.

@@ -1,5 +1,5 @@
 // Branches, barriers, and the exchanges within a warp.
-#include "simulator/translator.hpp"
+#include "simulator/translator/translator.hpp"
 
 namespace mandelbench::sim {
 namespace {
@@ -81,7 +81,7 @@ void match(Translator& t) {
   const Type type = t.take_type();
   const Slot value = t.resized(t.read(1, type), type, true);
   t.copy(kValue, t.resized(value, kU32, false));
-  t.copy(kSecond, t.apply([](u64 a) { return static_cast<u32>(a >> 32); }, value));
+  t.copy(kSecond, t.apply({value}, [](u64 a) { return static_cast<u32>(a >> 32); }));
   exchange(t, mode == 0 ? match_values<false> : match_values<true>, kU32);
 }
 
@@ -126,11 +126,9 @@ void barrier(Translator& t) {
   t.end_block(Block::barrier).votes = votes;
   if (!votes) return;
   const Slot how = t.constant(t.take_any({"popc", "and", "or"}));
-  t.write(t.take_type(), t.apply(
-                             [](u32 yes, u32 all, u32 how) {
-                               return how == 0 ? yes : (how == 1 ? yes == all : yes != 0) ? ~0U : 0;
-                             },
-                             kResult, kFlag, how));
+  t.write(t.take_type(), t.apply({kResult, kFlag, how}, [](u32 yes, u32 all, u32 how) {
+    return how == 0 ? yes : (how == 1 ? yes == all : yes != 0) ? ~0U : 0;
+  }));
 }
 
 void branch(Translator& t) {

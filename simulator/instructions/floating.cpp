@@ -30,34 +30,35 @@ u32 to_half(double value) {
                  static_cast<u32>(std::abs(std::nearbyint(std::ldexp(value, 10 - exponent)))));
 }
 
+template <class Function, std::size_t kFirst, std::size_t... kOthers>
+struct Canonical {
+  template <class T>
+  T operator()(T first, std::conditional_t<kOthers != 0, T, void>... others) const {
+    return canonical<T>(Function()(first, others...));
+  }
+};
+
 template <std::size_t... kOperand, class Function>
 void arithmetic(Translator& t, Function /*of_one_lane*/) {
   const Type type = t.take_type();
   const FloatModes modes(t);
   t.take_any({"approx", "full"});
   const auto one_half = [&](int half) {
-    const std::array<Slot, sizeof...(kOperand)> inputs{modes.read(kOperand, type, half)...};
-    return modes.rounded(type, [&] {
-      return with_float(type, [&]<class T>() {
-        return t.apply(
-            [](std::conditional_t<kOperand != 0, T, void>... values) {
-              return canonical(static_cast<T>(Function()(values...)));
-            },
-            inputs[kOperand - 1]...);
-      });
-    });
+    const Translator::Inputs inputs{modes.read(kOperand, type, half)...};
+    return modes.rounded(
+        type, [&] { return t.on_floats(type, inputs, Canonical<Function, kOperand...>()); });
   };
   const Slot low = one_half(0);
-  t.write(type, type.kind == 'h'
-                    ? t.apply([](u32 low, u32 high) { return high << 16 | low; }, low, one_half(1))
-                    : low);
+  t.write(type, type.kind == 'h' ? t.apply({low, one_half(1)},
+                                           [](u32 low, u32 high) { return high << 16 | low; })
+                                 : low);
 }
 
 // A number wins over NaN, and -0 is less than +0.
 template <class T>
 T extreme(T a, T b, bool largest) {
   if (a == b) return std::signbit(a) == largest ? b : a;
-  return a != a || (largest ? b > a : b < a) ? b : a;
+  return std::isnan(a) || (largest ? b > a : b < a) ? b : a;
 }
 
 template <bool kLargest>
@@ -65,8 +66,9 @@ void min_or_max(Translator& t) {
   t.require(t.operands() == 3);
   if (!t.take("NaN"))
     return arithmetic<1, 2>(t, [](auto a, auto b) { return extreme(a, b, kLargest); });
-  arithmetic<1, 2>(
-      t, [](auto a, auto b) { return a != a || b != b ? a + b : extreme(a, b, kLargest); });
+  arithmetic<1, 2>(t, [](auto a, auto b) {
+    return std::isnan(a) || std::isnan(b) ? a + b : extreme(a, b, kLargest);
+  });
 }
 
 // Only the sign changes, even of a NaN.
@@ -75,14 +77,13 @@ void change_sign(Translator& t) {
   const Slot a = type == kF32 ? FloatModes(t).read(1, type) : t.read(1, type);
   const Slot sign =
       t.constant(type.kind == 'h' ? 0x80008000 : u64{1} << (type.bits - 1), type.bits == 64);
-  t.write(type, with_bits(type, [&]<class T>() {
-            if (t.mnemonic() == "neg")
-              return t.apply([](T a, T sign) { return a ^ sign; }, a, sign);
-            if (t.mnemonic() == "abs")
-              return t.apply([](T a, T sign) { return a & ~sign; }, a, sign);
-            return t.apply([](T a, T b, T sign) { return (a & sign) | (b & ~sign); }, a,
-                           t.read(2, type), sign);
-          }));
+  if (t.mnemonic() == "neg")
+    return t.write(type, t.on_bits(type, {a, sign}, []<class T>(T a, T sign) { return a ^ sign; }));
+  const bool copies = t.mnemonic() == "copysign";
+  const Translator::Inputs inputs{copies ? a : t.constant(0, type.bits == 64),
+                                  copies ? t.read(2, type) : a, sign};
+  t.write(type, t.on_bits(type, inputs,
+                          []<class T>(T a, T b, T sign) { return (a & sign) | (b & ~sign); }));
 }
 
 void classify(Translator& t) {
@@ -94,16 +95,12 @@ void classify(Translator& t) {
   const Slot a = t.read(1, type);
   const Slot wanted = t.constant(
       std::array{kSubnormal | kNormal, kInfinite, ~kNan, kNan, kNormal, kSubnormal}[test]);
-  t.write(kPredicate, with_float(type, [&]<class T>() {
-            return t.apply(
-                [](T a, u32 wanted) {
-                  return (wanted & (a != a                               ? kNan
-                                    : std::isinf(a)                      ? kInfinite
-                                    : std::fpclassify(a) == FP_SUBNORMAL ? kSubnormal
-                                                                         : kNormal)) != 0;
-                },
-                a, wanted);
-          }));
+  t.write(kPredicate, t.on_floats(type, {a, wanted}, []<class T>(T a, u32 wanted) {
+    return (wanted & (std::isnan(a)                        ? kNan
+                      : std::isinf(a)                      ? kInfinite
+                      : std::fpclassify(a) == FP_SUBNORMAL ? kSubnormal
+                                                           : kNormal)) != 0;
+  }));
 }
 
 void divide(Translator& t) {
@@ -123,26 +120,24 @@ FloatModes::FloatModes(Translator& t)
       saturates_(t.take("sat")) {}
 
 Slot FloatModes::flush(Slot value, Type type) const {
-  return flushes_ && type == kF32 ? t_.apply([](float a) { return flushed(a); }, value) : value;
+  return flushes_ && type == kF32 ? t_.apply({value}, [](float a) { return flushed(a); }) : value;
 }
 
 Slot FloatModes::read(std::size_t operand, Type type, int half) const {
   const Slot value = t_.read(operand, type);
   if (type.kind != 'h' && type.bits != 16) return flush(value, type);
-  return t_.apply([](u32 bits, u32 by) { return from_half(bits >> by); }, value,
-                  t_.constant(16 * half));
+  return t_.apply({value, t_.constant(16 * half)},
+                  [](u32 bits, u32 by) { return from_half(bits >> by); });
 }
 
 Slot FloatModes::rounded(Type type, const std::function<Slot()>& define) const {
   if (rounding_ > 0) t_.emit({.run = set_rounding, .immediate = rounding_}, 0);
   Slot value = flush(define(), type);
   if (saturates_) {
-    value = with_float(type, [&]<class T>() {
-      return t_.apply([](T a) { return a > 0 ? std::min<T>(a, 1) : 0; }, value);
-    });
+    value = t_.on_floats(type, {value}, []<class T>(T a) { return a > 0 ? std::min<T>(a, 1) : 0; });
   }
   if (type.kind == 'h' || type.bits == 16)
-    value = t_.apply([](double a) { return to_half(a); }, value);
+    value = t_.apply({value}, [](double a) { return to_half(a); });
   if (rounding_ > 0) t_.emit({.run = set_rounding}, 0);
   return value;
 }

@@ -3,24 +3,19 @@
 
 #include <cmath>
 
-#include "simulator/translator.hpp"
+#include "simulator/translator/translator.hpp"
 
 namespace mandelbench::sim {
 
 // A card's f32 units give one NaN, whatever went in.
 template <class T>
 T canonical(T value) {
-  if constexpr (sizeof(T) == 4) return value != value ? std::bit_cast<float>(0x7FFFFFFF) : value;
+  if constexpr (sizeof(T) == 4) return std::isnan(value) ? std::bit_cast<float>(0x7FFFFFFF) : value;
   return value;
 }
 
 inline float flushed(float value) {
   return std::abs(value) < std::numeric_limits<float>::min() ? std::copysign(0.0F, value) : value;
-}
-
-// An f16 is computed as an f64, and rounded afterwards.
-Slot with_float(Type type, const auto& define) {
-  return type == kF32 ? define.template operator()<float>() : define.template operator()<double>();
 }
 
 // The modifiers of one instruction, which it takes.

@@ -2,7 +2,7 @@
 #include <cstring>
 
 #include "simulator/instructions/access.hpp"
-#include "simulator/translator.hpp"
+#include "simulator/translator/translator.hpp"
 #include "support/text.hpp"
 
 namespace mandelbench::sim {

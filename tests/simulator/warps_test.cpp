@@ -149,9 +149,9 @@ TEST(Faults, WhatACardAllowsIsNone) {
            kShared + "add.u32 %r3, %t, tile; st.shared.u8 [%r3], %t; ld.shared.u8 %r0, [%r3];",
            kShared + "atom.shared.add.u32 %r0, [tile], 1;",
            // Only its memory tells one turn from the next.
-           ".local .b32 n; st.local.u32 [n], 0; AGAIN: ld.local.u32 %r1, [n]; add.u32 %r1, %r1, 1; "
-           "st.local.u32 [n], %r1;"
-           "setp.lt.u32 %p1, %r1, 20000; @%p1 bra AGAIN;"}) {
+           R"(.local .b32 n; st.local.u32 [n], 0;
+              AGAIN: ld.local.u32 %r1, [n]; add.u32 %r1, %r1, 1; st.local.u32 [n], %r1;
+              setp.lt.u32 %p1, %r1, 20000; @%p1 bra AGAIN;)"}) {
     EXPECT_EQ(PtxRun(code, kTwoWarps).faults(), "") << code;
   }
 }
@@ -163,7 +163,7 @@ TEST(Warps, LanesThatWaitForALockLetItsHolderRun) {
                       atom.exch.b32 %r1, [lock], 0;)",
       {.grid = {2}, .block = {40}, .sms = 2}, ".global .u32 lock; .global .u64 turns;");
   EXPECT_EQ(run.faults(), "");
-  EXPECT_EQ(std::accumulate(run.values.begin(), run.values.end(), 0), 80 * 81 / 2);
+  EXPECT_EQ(std::accumulate(run.values.begin(), run.values.end(), 0ULL), 80 * 81 / 2);
 }
 
 TEST(Warps, ShareOutAQueueEvenlyAndTheSameWayOnAnyNumberOfCores) {
@@ -177,7 +177,7 @@ TEST(Warps, ShareOutAQueueEvenlyAndTheSameWayOnAnyNumberOfCores) {
         .values;
   };
   const std::vector<std::uint64_t> taken = items_taken(8);
-  EXPECT_EQ(std::accumulate(taken.begin(), taken.end(), 0), 51200);
+  EXPECT_EQ(std::accumulate(taken.begin(), taken.end(), 0ULL), 51200);
   EXPECT_THAT(taken, Each(::testing::AllOf(::testing::Gt(60), ::testing::Lt(160))));
   EXPECT_EQ(items_taken(1), taken);
 }

@@ -39,7 +39,7 @@ Handler handler_of() {
 }
 
 // It also runs on what inactive lanes hold, so it must take any value.
-template <class Function, class Signature = decltype(&Function::operator())>
+template <class Function, class Signature>
 struct Lanewise;
 
 template <class Function, class Result, class... Inputs>

@@ -4,7 +4,7 @@
 #include <map>
 #include <set>
 
-#include "simulator/lanewise.hpp"
+#include "simulator/translator/lanewise.hpp"
 
 namespace mandelbench::sim {
 namespace {

@@ -1,6 +1,6 @@
 // The translator's view of one statement: its modifiers, its operands and the ops that it becomes.
 #include "simulator/thread_block.hpp"
-#include "simulator/translator.hpp"
+#include "simulator/translator/translator.hpp"
 #include "support/text.hpp"
 
 namespace mandelbench::sim {
@@ -81,7 +81,7 @@ Slot Translator::emit(Op op, u32 result_bytes) {
   return ops_.emplace_back(op).out;
 }
 
-Slot Translator::emit_lanewise(Handler handler, bool wide, std::initializer_list<Slot> inputs) {
+Slot Translator::emit_lanewise(Handler handler, bool wide, Inputs inputs) {
   Op op{handler};
   std::ranges::copy(inputs, op.in.begin());
   return emit(op, wide ? 8 : 4);
@@ -91,7 +91,7 @@ Slot Translator::emit_lanewise(Handler handler, bool wide, std::initializer_list
 void Translator::copy(Slot to, Slot value) {
   require(wide_[to] == wide_[value]);
   if (value != latest_) {
-    wide_[to] ? apply([](u64 a) { return a; }, value) : apply([](u32 a) { return a; }, value);
+    wide_[to] ? apply({value}, [](u64 a) { return a; }) : apply({value}, [](u32 a) { return a; });
   }
   ops_.back().out = to;
   latest_ = kNoSlot;
@@ -99,15 +99,16 @@ void Translator::copy(Slot to, Slot value) {
 
 Slot Translator::resized(Slot value, Type type, bool wide) {
   if (wide_[value] && type.bits == 64 && wide) return value;
-  if (wide_[value]) value = apply([](u64 a) { return static_cast<u32>(a); }, value);
+  if (wide_[value]) value = apply({value}, [](u64 a) { return static_cast<u32>(a); });
   if (type.bits < 32 && type.kind == 's')
-    value = apply([](u32 a, u32 spare) { return static_cast<s32>(a << spare) >> spare; }, value,
-                  constant(32 - type.bits));
+    value = apply({value, constant(32 - type.bits)},
+                  [](u32 a, u32 spare) { return static_cast<s32>(a << spare) >> spare; });
   if (type.bits < 32 && type.kind != 's')
-    value = apply([](u32 a, u32 kept) { return a & kept; }, value, constant((1U << type.bits) - 1));
+    value =
+        apply({value, constant((1U << type.bits) - 1)}, [](u32 a, u32 kept) { return a & kept; });
   if (!wide) return value;
-  return type.kind == 's' ? apply([](s32 a) { return s64{a}; }, value)
-                          : apply([](u32 a) { return u64{a}; }, value);
+  return type.kind == 's' ? apply({value}, [](s32 a) { return s64{a}; })
+                          : apply({value}, [](u32 a) { return u64{a}; });
 }
 
 Slot Translator::read(const Operand& operand, Type type) {
@@ -126,9 +127,10 @@ Slot Translator::read(const Operand& operand, Type type) {
     value = emit({.run = read_clock, .observes = true}, 8);
   } else {
     const Address address = address_of(operand);
-    value = apply([](u64 a, u64 b) { return a + b; }, address.slot, constant(address.offset, true));
+    value =
+        apply({address.slot, constant(address.offset, true)}, [](u64 a, u64 b) { return a + b; });
   }
-  if (operand.negated) value = apply([](u32 a) { return ~a; }, value);
+  if (operand.negated) value = apply({value}, [](u32 a) { return ~a; });
   return resized(value, type, wide);
 }
 
@@ -148,7 +150,7 @@ Translator::Address Translator::address_of(const Operand& operand) {
     // A 32-bit address wraps round.
     const Slot base = register_for(*own, operand.text);
     if (wide_[base]) return {base, offset};
-    return {apply([](u32 a, u32 b) { return u64{a + b}; }, base, constant(offset)), 0};
+    return {apply({base, constant(offset)}, [](u32 a, u32 b) { return u64{a + b}; }), 0};
   }
   if (const auto on_stack = frame_->offsets.find(own); on_stack != frame_->offsets.end())
     return {kStack, static_cast<s64>(on_stack->second + operand.bits), "local"};

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "simulator/lanewise.hpp"
 #include "simulator/module.hpp"
+#include "simulator/translator/lanewise.hpp"
 
 namespace mandelbench::sim {
 
@@ -13,6 +13,7 @@ Kernel translate(const Module& module, const Function& function);
 
 class Translator {
  public:
+  using Inputs = std::initializer_list<Slot>;
   // Where a name lies: `slot` plus `offset`, in `space`.
   struct Address {
     Slot slot;
@@ -47,9 +48,20 @@ class Translator {
 
   // Returns the slot of its result, which has so many bytes, if it has one.
   Slot emit(Op op, u32 result_bytes);
-  template <class Function, class... Slots>
-  Slot apply(Function /*of_one_lane*/, Slots... inputs) {
-    return emit_lanewise(handler_of<Lanewise<Function>>(), Lanewise<Function>::kWide, {inputs...});
+  template <class Function>
+  Slot apply(Inputs inputs, Function /*of_one_lane*/) {
+    return emit_lanewise<Function, decltype(&Function::operator())>(inputs);
+  }
+  // The same for a template, whose parameter is the C++ type of `type`. An f16 is a double.
+  Slot on_bits(Type type, Inputs inputs, auto f) {
+    return either<u64, u32>(type.bits == 64, inputs, f);
+  }
+  Slot on_floats(Type type, Inputs inputs, auto f) {
+    return either<float, double>(type == kF32, inputs, f);
+  }
+  Slot on_integers(Type type, Inputs inputs, auto f) {
+    return type.kind == 's' ? either<s64, s32>(type.bits == 64, inputs, f)
+                            : on_bits(type, inputs, f);
   }
 
   void wait_for_turn(Order order) { order_ = order; }
@@ -84,7 +96,17 @@ class Translator {
   Slot fresh(bool wide);
   Slot preset(Preset::Source source, u64 value, u32 bytes);
   Slot register_for(const Variable& family, std::string_view name);
-  Slot emit_lanewise(Handler handler, bool wide, std::initializer_list<Slot> inputs);
+  Slot emit_lanewise(Handler handler, bool wide, Inputs inputs);
+  template <class Function, class Signature>
+  Slot emit_lanewise(Inputs inputs) {
+    using Loop = Lanewise<Function, Signature>;
+    return emit_lanewise(handler_of<Loop>(), Loop::kWide, inputs);
+  }
+  template <class First, class Second, class F>
+  Slot either(bool first, Inputs inputs, F /*of_one_lane*/) {
+    return first ? emit_lanewise<F, decltype(&F::template operator()<First>)>(inputs)
+                 : emit_lanewise<F, decltype(&F::template operator()<Second>)>(inputs);
+  }
 
   const Module& module_;
   Kernel kernel_;
@@ -105,7 +127,7 @@ class Translator {
 };
 
 using Definition = void (*)(Translator& t);
-// A mnemonic that both have goes by its type.
+// Null for an unknown one. The first two share some mnemonics, which go by their type.
 Definition integer_instruction(std::string_view mnemonic);
 Definition floating_instruction(std::string_view mnemonic);
 Definition moving_instruction(std::string_view mnemonic);
@@ -120,16 +142,5 @@ Handler saving(bool restores, bool wide);
 // Each definition comes with its mnemonics, between spaces.
 Definition among(std::initializer_list<std::pair<std::string_view, Definition>> all,
                  std::string_view mnemonic);
-
-// Calls `define.operator()<T>()` with the C++ type of an integer's lanes.
-Slot with_integer(Type type, const auto& define) {
-  if (type.bits == 64)
-    return type.kind == 's' ? define.template operator()<s64>() : define.template operator()<u64>();
-  return type.kind == 's' ? define.template operator()<s32>() : define.template operator()<u32>();
-}
-// The same where the sign makes no difference.
-Slot with_bits(Type type, const auto& define) {
-  return type.bits == 64 ? define.template operator()<u64>() : define.template operator()<u32>();
-}
 
 }  // namespace mandelbench::sim

@@ -1,6 +1,6 @@
 // Functions, their frames and their blocks. A frame starts with the result and the parameters,
 // which the caller writes just above its own.
-#include "simulator/translator.hpp"
+#include "simulator/translator/translator.hpp"
 
 #include <set>
 
@@ -131,7 +131,7 @@ void Translator::call() {
   }
   const auto move_stack = [&](s64 bytes) {
     if (bytes != 0)
-      copy(kStack, apply([](u64 a, u64 b) { return a + b; }, kStack, constant(bytes, true)));
+      copy(kStack, apply({kStack, constant(bytes, true)}, [](u64 a, u64 b) { return a + b; }));
   };
   const Slot callee =
       named != nullptr ? constant(*module_.address_of(named->name)) : read(at, kU32);
