@@ -78,7 +78,7 @@ provide_nvcc() {
     "$LOCAL_PYTHON"/lib/*/site-packages/nvidia/cu13/bin/nvcc; do
     [[ ! $("$nvcc" --version 2>/dev/null) =~ release\ (1[2-9]|[2-9][0-9]) ]] || return 0
   done
-  pip_install nvidia-{cuda-nvcc,cuda-crt,cuda-runtime,cuda-cccl,cuda-nvdisasm,nvvm}'==13.0.*' ||
+  pip_install nvidia-{cuda-nvcc,cuda-crt,cuda-runtime,cuda-cccl,nvvm}'==13.0.*' nvidia-cuda-nvdisasm ||
     echo "nvcc could not be had from PyPI, so the virtual GPU will have no kernels to run." >&2
 }
 
