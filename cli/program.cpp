@@ -137,8 +137,10 @@ DeviceSource with_virtual_gpu(DeviceSource devices, const Command& command,
   if (arguments.has("gpu") &&
       std::ranges::count(command.flags, cli::virtual_gpu_flag().help, &Flag::help) != 0) {
     const Selection chosen = arguments.selection();
-    if (chosen.has("device") ? std::ranges::count(chosen.axes.at("device"), Value("host")) == 0
-                             : arguments.operands.empty() && !arguments.has("source"))
+    // A study file may name the device.
+    if (chosen.has("device")
+            ? std::ranges::count(chosen.axes.at("device"), Value("host")) == 0
+            : arguments.operands.empty() || !arguments.operands[0].ends_with(".json"))
       throw InputError("--gpu names the card for --device virtual; `model --gpu` predicts times");
     one_gpu(name = arguments.text("gpu"));
   }

@@ -13,6 +13,10 @@ double ProgramAccount::add(const sim::Execution& execution) {
   const double seconds = time_of(launch, gpu_).seconds;
   KernelAccount& own = kernels_[execution.kernel];
   own.name = launch.kernel, own.registers = launch.registers;
+  constexpr std::size_t kLongestName = 60;  // Thrust's fill a screen
+  if (const std::size_t open = own.name.find('<');
+      own.name.size() > kLongestName && open != std::string::npos)
+    own.name = own.name.substr(0, open) + "<...>";
   own.launches += 1, own.seconds += seconds;
   for (const auto& [line, counts] : sim::counts_by_line(execution)) own.lines[line].add(counts);
   disassembled_ = disassembled_ && execution.code->disassembled;

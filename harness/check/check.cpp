@@ -144,8 +144,8 @@ class KernelCheck {
     const bool whole = std::ranges::any_of(more["records"], [&](const Json& record) {
       return record["case"] == *chosen_ && record.value("executed_share", 0.0) == 1;
     });
-    for (const gpu::Dim block :
-         request_.search_blocks&& whole ? blocks_to_try(item) : std::vector<gpu::Dim>())
+    if (!request_.search_blocks || !whole) return more;
+    for (const gpu::Dim block : blocks_to_try(item))
       predict({.item = with_block(item, block), .index = first_trial_});
     return more;
   }

@@ -104,8 +104,9 @@ class Examination {
     try {
       probe = take_probe(*caller_, item_, view, pixel_bytes_);
     } catch (const source::KernelFault& fault) {
-      tell(
-          {{"drawing", nullptr}, {"fault", fmt::format("at {}, {}", size_of(view), fault.what())}});
+      tell({{"drawing", nullptr},
+            {"unclear", ""},
+            {"fault", fmt::format("at {}, {}", size_of(view), fault.what())}});
       return false;
     } catch (const source::LaunchError& error) {
       probe.fault = std::string("its launch fails: ") + error.what();

@@ -5,7 +5,7 @@
 
 namespace mandelbench {
 
-// Whether it ends orbits in the main cardioid early. A picture within it is timed at two limits.
+// Whether it ends orbits in the main cardioid early. A picture within it is drawn at two limits.
 bool skips_the_inside(source::Caller& caller, const Case& item, std::size_t pixel_bytes);
 
 }  // namespace mandelbench

@@ -81,7 +81,10 @@ void in_either_standard(const Source& source, const std::function<void(const Wor
   try {
     compile({});
   } catch (const InputError& first) {
-    if (source.language == Language::c) throw;
+    const std::string text = first.what();
+    const bool compiled = text.find("undefined reference") != std::string::npos ||
+                          text.find("Unresolved extern") != std::string::npos;
+    if (source.language == Language::c || compiled) throw;
     try {
       compile(source.language == Language::cuda ? Words{"-std=c++20", "--expt-relaxed-constexpr"}
                                                 : Words{"-std=gnu++20"});

@@ -3,6 +3,7 @@
 // order of the calls, so streams hold nothing.
 #include <cuda_runtime_api.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
@@ -110,6 +111,12 @@ int launch(const void* handle, dim3 grid, dim3 block, void** arguments, size_t s
            bool cooperative) {
   const unsigned shape[] = {grid.x, grid.y, grid.z, block.x, block.y, block.z};
   return driver().launch(handle, shape, arguments, shared_bytes, cooperative);
+}
+
+bool cooperates(const cudaLaunchConfig_t& how) {
+  return std::any_of(how.attrs, how.attrs + how.numAttrs, [](const cudaLaunchAttribute& own) {
+    return own.id == cudaLaunchAttributeCooperative && own.val.cooperative != 0;
+  });
 }
 
 int occupancy(int* blocks, const void* handle, int threads, size_t shared_bytes) {
@@ -333,6 +340,7 @@ MB_CALL(cudaMemset2D, (void* to, size_t pitch, int value, size_t width, size_t h
 
 MB_CALL(cudaLaunchKernel, (const void* handle, dim3 grid, dim3 block, void** arguments, size_t shared, cudaStream_t), launch(handle, grid, block, arguments, shared, false))
 MB_CALL(cudaLaunchCooperativeKernel, (const void* handle, dim3 grid, dim3 block, void** arguments, size_t shared, cudaStream_t), launch(handle, grid, block, arguments, shared, true))
+MB_CALL(cudaLaunchKernelExC, (const cudaLaunchConfig_t* how, const void* handle, void** arguments), launch(handle, how->gridDim, how->blockDim, arguments, how->dynamicSmemBytes, cooperates(*how)))
 MB_CALL(cudaFuncGetAttributes, (cudaFuncAttributes* all, const void* handle), describe(handle, all))
 MB_CALL(cudaFuncSetAttribute, (const void* handle, cudaFuncAttribute which, int value), which == cudaFuncAttributeMaxDynamicSharedMemorySize ? driver().allow_shared_bytes(handle, value) : 0)
 MB_CALL(cudaFuncSetCacheConfig, (const void*, cudaFuncCache), 0)

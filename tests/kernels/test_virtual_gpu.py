@@ -88,6 +88,7 @@ def test_each_card_gets_its_own_kernel(bench):
     ("flags", "cause"),
     [
         ("--gpu t4", "--device virtual"),
+        ("matrix --gpu t4", "--device virtual"),
         ("--device virtual --gpu t4,a100", "one card"),
         ("--device virtual --gpu t5", "t4"),
     ],

@@ -66,7 +66,8 @@ int main(int argc, char** argv) {
     double* values;
     cudaMallocManaged(&values, 64);
     const double x = values[0] = 1.75;
-    mathematics<<<1, 1>>>(values);
+    const cudaLaunchConfig_t one_thread{};
+    cudaLaunchKernelEx(&one_thread, mathematics, values);
     cudaLaunchCooperativeKernel(sum_together, 6, 64, nullptr);
     reverse<<<1, 64, 256>>>(device, true);
     cudaMemcpy(host, device, 256, cudaMemcpyDeviceToHost);

@@ -1,5 +1,7 @@
 """Verdicts, times and advice for users' CUDA files, on the virtual GPU."""
 
+import json
+
 import pytest
 from conftest import ROOT
 from helpers.own_kernels import KERNELS, SMALL, edited, needs_nvcc, own_record, said
@@ -126,3 +128,18 @@ def test_a_work_queue_with_inline_ptx_gets_a_time(bench):
     record = own_record(bench, "model --gpu t4 --size 320x200 --source queue.cu --call", QUEUE_CALL)
     assert (record["status"], record["kernel"], record["grid_blocks"]) == ("ok", "mandel", 80)
     assert 0.05 < record["ceiling_share"] < 0.5
+
+
+def test_the_model_keeps_a_users_code_from_its_output_and_its_folder(bench):
+    noisy = """#include <cstdio>
+struct Noisy {
+  Noisy() { puts("first"); }
+  ~Noisy() { puts("last"), fclose(fopen("picture.ppm", "w")); }
+} noisy;
+"""
+    (bench.folder / "queue.cu").write_text(noisy + QUEUE)
+    (bench.folder / "picture.ppm").write_text("kept")
+    done = bench("model --gpu t4 --size 64x32 --out - --source queue.cu --call", QUEUE_CALL)
+    assert json.loads(done.stdout)["results"][-1]["status"] == "ok"
+    assert "last" in done.stderr
+    assert (bench.folder / "picture.ppm").read_text() == "kept"
