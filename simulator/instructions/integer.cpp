@@ -12,24 +12,27 @@ constexpr u32 kBits = 8 * sizeof(T);
 template <class T>
 using Unsigned = std::make_unsigned_t<T>;
 
-// The carry is 0 or 1. After a subtraction it is the borrow.
+// A card subtracts by adding ~b and 1, so its carry is then the opposite of the borrow that the
+// PTX manual speaks of. NVIDIA's own 128-bit division mixes the two, and counts on that.
 Slot sum(Translator& t, Type type, Slot a, Slot b, bool subtract) {
   if (type == Type{'s', 32} && t.take("sat")) {
     return t.apply({a, b, t.constant(subtract ? -1 : 1)}, [](s32 a, s32 b, s32 sign) {
       return static_cast<s32>(std::clamp<s64>(a + s64{b} * sign, INT32_MIN, INT32_MAX));
     });
   }
-  const auto plain = [&](Slot a, Slot b) {
-    if (subtract) return t.on_bits(type, {a, b}, []<class T>(T a, T b) { return a - b; });
-    return t.on_bits(type, {a, b}, []<class T>(T a, T b) { return a + b; });
+  const auto plus = []<class T>(T a, T b) { return a + b; };
+  const bool carries_in = t.mnemonic().ends_with('c'), carries_out = t.take("cc");
+  if (!carries_in && !carries_out)
+    return subtract ? t.on_bits(type, {a, b}, []<class T>(T a, T b) { return a - b; })
+                    : t.on_bits(type, {a, b}, plus);
+  if (subtract) b = t.on_bits(type, {b}, []<class T>(T b) { return ~b; });
+  const Slot carry = carries_in ? kCarry : t.constant(subtract ? 1 : 0);
+  const Slot result =
+      t.on_bits(type, {a, b, carry}, []<class T>(T a, T b, u32 in) { return a + b + in; });
+  const auto wraps = []<class T>(T sum, T a, u32 in) -> u32 {
+    return sum < a || (sum == a && in != 0);
   };
-  const bool carries_in = t.mnemonic().ends_with('c');
-  Slot result = plain(a, b);
-  if (carries_in) result = plain(result, t.resized(kCarry, kU32, type.bits == 64));
-  if (!t.take("cc")) return result;
-  const auto wraps = []<class T>(T a, T b, u32 in) -> u32 { return a < b || (a == b && in != 0); };
-  const Slot carry = carries_in ? kCarry : t.constant(0);
-  t.copy(kCarry, t.on_bits(type, {subtract ? a : result, subtract ? b : a, carry}, wraps));
+  if (carries_out) t.copy(kCarry, t.on_bits(type, {result, a, carry}, wraps));
   return result;
 }
 
@@ -141,11 +144,21 @@ Slot bit_count(Translator& t, Type type) {
   });
 }
 
+// A number of bits, with `.clamp` or `.wrap`.
+Slot limited(Translator& t, bool clamps, std::size_t operand) {
+  if (!clamps) return t.read(operand, {'u', 5});
+  return t.apply({t.read(operand, kU32)}, [](u32 a) { return std::min(a, 32U); });
+}
+
+Slot bit_mask(Translator& t, Type /*type*/) {
+  const bool clamps = t.take_any({"wrap", "clamp"}) == 1;
+  return t.apply({limited(t, clamps, 1), limited(t, clamps, 2)},
+                 [](u32 first, u32 bits) -> u32 { return ((u64{1} << bits) - 1) << first; });
+}
+
 Slot funnel_shift(Translator& t, Type type) {
-  const Slot low = t.read(1, type), high = t.read(2, type), count = t.read(3, kU32);
-  const Slot by = t.take_any({"wrap", "clamp"}) == 1
-                      ? t.apply({count}, [](u32 a) { return std::min(a, 32U); })
-                      : t.resized(count, {'u', 5}, false);
+  const Slot low = t.read(1, type), high = t.read(2, type);
+  const Slot by = limited(t, t.take_any({"wrap", "clamp"}) == 1, 3);
   const Slot leftwards = t.constant(t.take_any({"r", "l"}));
   return t.apply({low, high, by, leftwards}, [](u32 low, u32 high, u32 by, u32 leftwards) -> u32 {
     return (u64{high} << 32 | low) >> (leftwards != 0 ? 32 - by : by);
@@ -224,6 +237,7 @@ Definition integer_instruction(std::string_view mnemonic) {
        {"not cnot neg abs brev", of_one_type<unary_result>},
        {"popc clz bfind", [](Translator& t) { t.write(kU32, bit_count(t, t.take_type())); }},
        {"shf", of_one_type<funnel_shift>},
+       {"bmsk", of_one_type<bit_mask>},
        {"bfe", of_one_type<extracted_field>},
        {"bfi", of_one_type<inserted_field>},
        {"lop3 prmt dp4a fns", of_one_type<word_result>}},

@@ -34,6 +34,7 @@ __global__ void mathematics(double* values) {
   const double x = values[0];
   values[1] = sin(x * 1e22), values[2] = pow(x, 2.5), values[3] = log(x), values[4] = atan2(x, -1.0);
   values[5] = cosf(x * 1e8f), values[6] = powf(x, 0.3f), values[7] = fmod(x * 1e5, 7.0);
+  values[8] = (__int128(x * -1e30) / __int128(x * 7e19)) % 1000;
 }
 
 __global__ void sum_together() {
@@ -64,7 +65,7 @@ int main(int argc, char** argv) {
     speak<<<1, 2>>>(2.25);
     std::puts("first");
     double* values;
-    cudaMallocManaged(&values, 64);
+    cudaMallocManaged(&values, 72);
     const double x = values[0] = 1.75;
     const cudaLaunchConfig_t one_thread{};
     cudaLaunchKernelEx(&one_thread, mathematics, values);
@@ -73,6 +74,7 @@ int main(int argc, char** argv) {
     cudaMemcpy(host, device, 256, cudaMemcpyDeviceToHost);
     const double expected[] = {x, sin(x * 1e22), pow(x, 2.5), log(x), atan2(x, -1.0), cos(x * 1e8), pow(x, 0.3f), fmod(x * 1e5, 7.0)};
     for (int i = 0; i < 8; ++i) assert(fabs(values[i] - expected[i]) <= (i == 5 || i == 6 ? 3e-7 : 1e-15));
+    assert(values[8] == -285);
     std::printf("%d %d %d %s\n", total, host[1], twice(21), argv[argc - 1]);
     return 7;
   }
