@@ -111,15 +111,27 @@ function(mb_host_compiler_for nvcc)
   set(host_error "${error}" PARENT_SCOPE)
 endfunction()
 
-# For the virtual GPU alone, any nvcc with C++20 will do, such as the one that ./run gets from PyPI.
+# For the virtual GPU alone, any nvcc with C++20 will do, and PyPI has one.
 # Sets MB_NVCC and MB_NVCC_HOST, if there is one.
 function(mb_choose_nvcc_for_ptx)
   if(CMAKE_CROSSCOMPILING)
     set(CMAKE_CUDA_HOST_COMPILER ${CMAKE_CXX_COMPILER})
   endif()
   mb_nvcc_candidates(candidates)
-  file(GLOB fetched ${PROJECT_SOURCE_DIR}/build/python/lib/*/site-packages/nvidia/cu13/bin/nvcc)
-  foreach(nvcc IN LISTS candidates fetched)
+  foreach(nvcc IN LISTS candidates ITEMS PyPI)
+    if(nvcc STREQUAL "PyPI")
+      set(pattern ${PROJECT_BINARY_DIR}/python/lib/*/site-packages/nvidia/cu13/bin/nvcc)
+      file(GLOB nvcc ${pattern})
+      if(NOT nvcc AND NOT CMAKE_CROSSCOMPILING)
+        # These two variables would keep it inside an environment that pip builds in.
+        execute_process(COMMAND env -u PYTHONPATH -u PYTHONNOUSERSITE bash -c [[source cmake/tools.sh && fetch_nvcc "$0"]]
+                                ${PROJECT_BINARY_DIR}/python WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+        file(GLOB nvcc ${pattern})
+      endif()
+      if(NOT nvcc)
+        return()
+      endif()
+    endif()
     mb_host_compiler_for(${nvcc})
     if(host)
       set(MB_NVCC ${nvcc} PARENT_SCOPE)

@@ -71,15 +71,10 @@ provide_tools() {
     fail "Ninja is needed, and it could not be had from PyPI."
 }
 
-# The virtual GPU runs what nvcc makes, so a machine with no toolkit gets the compiler alone.
-provide_nvcc() {
-  local nvcc
-  for nvcc in ${CUDACXX:+"$CUDACXX"} nvcc {"${CUDA_HOME:-}",/usr/local/cuda,/opt/cuda}/bin/nvcc \
-    "$LOCAL_PYTHON"/lib/*/site-packages/nvidia/cu13/bin/nvcc; do
-    [[ ! $("$nvcc" --version 2>/dev/null) =~ release\ (1[2-9]|[2-9][0-9]) ]] || return 0
-  done
-  pip_install nvidia-{cuda-nvcc,cuda-crt,cuda-runtime,cuda-cccl,nvvm}'==13.0.*' nvidia-cuda-nvdisasm ||
-    echo "nvcc could not be had from PyPI, so the virtual GPU will have no kernels to run." >&2
+# fetch_nvcc FOLDER: the compiler alone, for the virtual GPU on a machine that has no toolkit.
+fetch_nvcc() {
+  LOCAL_PYTHON=$1
+  pip_install --retries=1 nvidia-{cuda-nvcc,cuda-crt,cuda-runtime,cuda-cccl,nvvm}'==13.0.*' nvidia-cuda-nvdisasm
 }
 
 # provide_modules MODULE=PROJECT...: sets PYTHON to an interpreter that has them.
