@@ -51,7 +51,7 @@ has_cmake() { command -v cmake >/dev/null && at_least "$(cmake --version | grep 
 pip_install() {
   find_python && { [[ -e $LOCAL_PYTHON/bin/python3 ]] || "$PYTHON" -m venv --without-pip "$LOCAL_PYTHON"; } || return 1
   local python=$LOCAL_PYTHON/bin/python3
-  echo "Installing $* into build/python" >&2
+  echo "Installing $* into ${LOCAL_PYTHON#"$PWD"/}" >&2
   if ! "$python" -m pip --version && ! "$python" -m ensurepip; then
     "$python" cmake/get_pip.py 2>&3 || return 1
   fi 3>&2 >/dev/null 2>&1

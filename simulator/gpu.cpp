@@ -5,7 +5,7 @@
 
 namespace mandelbench::sim {
 
-// From the table of compute capabilities in the CUDA C++ Programming Guide.
+// From Volta on, the largest share that the toolkit's cuda_occupancy.h allows.
 void Card::set_capability(int capability) {
   major = capability / 10, minor = capability % 10;
   const std::map<int, int> kib{{0, 64},   {52, 96},  {60, 64},  {61, 96},  {75, 64},
