@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "cli/output/text_table.hpp"
 #include "harness/model/warp_cycles.hpp"
 #include "support/text.hpp"

@@ -1,7 +1,9 @@
 #include "harness/model/executed.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "harness/model/constants.hpp"
 #include "harness/model/launch_time.hpp"

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <regex>
+#include <utility>
 
 #include "kernels/source/toolchain.hpp"
 #include "support/atomic_file.hpp"

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/source/toolchain.hpp"
+#include "support/input_error.hpp"
 
 namespace mandelbench::source {
 
