@@ -31,7 +31,7 @@ def faults(files: list[str]) -> Iterator[str]:
     )
     for file in files:
         if not file.endswith((".cpp", ".hpp", ".cu")) or file.startswith(
-            ("tests/", "examples/", "cmake/", "released/include/", "released/host_")
+            (".ci/", "tests/", "examples/", "cmake/", "released/include/", "released/host_")
         ):
             continue
         layer, text = layer_of(file), (ROOT / file).read_text()

@@ -25,7 +25,8 @@ UNITS = {
     "quirks": r"tests/helpers/opencl_quirks",
     "simulator": r"simulator/(?!runtime/cudart)",
     "runtime": r"simulator/",
-    "engines": r"(fractal|(build/)?kernels|cpu)/",
+    "engines": r"(fractal|kernels|cpu)/",
+    "kernels": r"build/kernels/",
     "programs": r"",
 }
 NEEDS_CUDA = r"kernels/device/cuda/|tests/helpers/stand_in_cuda|cmake/occupancy_limits|.*/cudart"
@@ -50,12 +51,23 @@ def compile_flags() -> list[str]:
     ]
 
 
+def without_launches() -> list[str]:
+    """Flags for copies of the kernels that C++ can read: line for line, but with no <<<>>>."""
+    for file in (ROOT / "kernels").glob("**/*.cu*"):
+        copy = BUILD / "tidy" / file.relative_to(ROOT)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        text = re.sub(r"<<<[^;]*?>>>", lambda own: "\n" * own[0].count("\n"), file.read_text())
+        copy.write_text(text)
+    return [f"-I{BUILD / 'tidy'}", f"-I{ROOT / '.ci'}"]
+
+
 def write_unit(name: str, files: list[str]) -> Path:
     # Each program's main gets a name of its own, so that they can share a unit.
     unit = BUILD / "tidy" / f"{name}.cpp"
     unit.parent.mkdir(exist_ok=True)
     unit.write_text(
-        "".join(
+        ('#include "cuda_declarations.hpp"\n' if name == "kernels" else "")
+        + "".join(
             f'#define main main_{i}\n#include "{ROOT / file}"\n#undef main\n'
             for i, file in enumerate(files)
         )
@@ -64,12 +76,14 @@ def write_unit(name: str, files: list[str]) -> Path:
 
 
 def main() -> int:
-    flags = compile_flags()
+    flags = [*without_launches(), *compile_flags()]
     listed = subprocess.check_output(["git", "ls-files", "*.cpp", "*.cu"], cwd=ROOT, text=True)
     files = [
         file
         for file in listed.splitlines()
-        if not file.startswith(("tests/data/", "examples/my-kernel", "tests/simulator/speed/"))
+        if not file.startswith(
+            ("tests/data/", "examples/my-kernel", "tests/simulator/speed/", "kernels/ladder/")
+        )
     ]
     files += [str(unit.relative_to(ROOT)) for unit in sorted(BUILD.glob("kernels/*_kernels.cu"))]
     for needs, flag in (

@@ -21,18 +21,19 @@ Json kernel_json(const gpu::KernelSpec& kernel) {
             {"variant", kernel.variant},
             {"summary", kernel.summary},
             {"file", kernel.file},
-            {"builds_on", ""},
+            {"builds_on", kernel.builds_on},
+            {"side_trip", kernel.side_trip},
             {"axes", Json::object()},
             {"instances", Json::array()},
             {"max_threads", kernel.max_threads},
             {"modelled", kernel.plan != nullptr}};
-  for (const GpuRung& base : gpu_ladder()) {
-    if (!kernel.rungs.empty() && base.rung->name == kernel.rungs[0].over)
-      json["builds_on"] = base.kernel->name;
-  }
   for (const auto& [axis, values] : kernel.axes()) json["axes"][axis] = values;
-  for (const gpu::Instance& instance : kernel.instances)
+  for (const gpu::Instance& instance : kernel.instances) {
     json["instances"].push_back(instance.kernel.name());
+    Json& launches = json["launches"].emplace_back();
+    for (const gpu::Kernel& own : {instance.kernel, instance.for_short_orbits})
+      launches.push_back(Json::array({own.name(), own.syncs_warps}));
+  }
   return json;
 }
 

@@ -10,6 +10,7 @@ import json
 import os
 import re
 import subprocess
+import zlib
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -23,6 +24,9 @@ ARCHITECTURES = (75, 80, 86, 89, 90, 120)
 ARITHMETIC = re.compile(r"(add|sub|mul|fma|div|rcp|sqrt|setp|min|max|cvt)\.")
 # ptxas folds these into their neighbors.
 FREE = re.compile(r"(mov|neg|abs|ld\.param|cvta|(and|or|not|xor)\.pred|bra\.uni)\b")
+# The kinds of loop in fractal/escape.hpp.
+TESTED, DEFERRED, FIXED, HIGH_WORDS = 0, 4, 32, 64
+BY_SHAPE = "// orbit step 128"
 
 
 def output_of(*command: str | Path) -> str:
@@ -41,7 +45,7 @@ def entries(ptx: str) -> Iterator[tuple[str, list[str]]]:
 def body_name(symbol: str) -> str:
     """The kernel's body type or function, spelled as the program's own demangler spells it."""
     readable = output_of("c++filt", symbol).strip()
-    if function := re.match(r"(?:void )?mandelbench::gpu::(\w+(<.*?>)?)\(", readable):
+    if function := re.match(r"(?:void )?mandelbench::gpu::(?:\w+::)*(\w+(<.*?>)?)\(", readable):
         return function[1]
     return readable[readable.rindex(">(") + 2 : -1]
 
@@ -49,11 +53,10 @@ def body_name(symbol: str) -> str:
 def basic_blocks(lines: list[str]) -> tuple[list[list[str]], list[set[int]]]:
     """The blocks, and each one's successors."""
     blocks: list[list[str]] = [[]]
-    for line in lines:
+    for line in filter(None, lines):
         if line.endswith(":") or (blocks[-1] and re.search(r"\b(bra|ret)\b", blocks[-1][-1])):
             blocks.append([])
-        if line:
-            blocks[-1].append(line)
+        blocks[-1].append(line)
     labels = {block[0][:-1]: i for i, block in enumerate(blocks) if block and block[0][-1] == ":"}
     successors = []
     for i, block in enumerate(blocks):
@@ -81,6 +84,61 @@ def innermost_loops(lines: list[str]) -> Iterator[list[str]]:
         if around and marks[i]:
             innermost = min(around, key=len)
             yield [line for member in sorted(innermost) for line in blocks[member]]
+
+
+def with_marks(ptx: str) -> str:
+    """A rung is plain CUDA with no marks. This gives it those that `mark_step` would leave."""
+    return re.sub(
+        r"(\.entry _ZN11mandelbench3gpu6ladder\w+\(.*?\n\{\n)(.*?)(\n\}\n)",
+        lambda match: match[1] + "\n".join(marked(match[2].splitlines())) + match[3],
+        ptx,
+        flags=re.DOTALL,
+    )
+
+
+def marked(lines: list[str]) -> list[str]:
+    """A step is x * x added to another FMA's result, and a loop's kind follows from its tests."""
+    lines = [
+        line.strip()
+        for line in lines
+        if not line.strip().startswith((".loc\t", ".loc ", "$L__tmp"))
+    ]
+    fused, stepping, has_marks = set(), [], BY_SHAPE in lines
+    for line in lines:
+        if fma := re.fullmatch(r"fma\.rn\.f\d+\s+(\S+), (\S+), (\S+), (\S+);", line):
+            if fma[2] == fma[3] and fma[4] in fused and not has_marks:
+                stepping.append(BY_SHAPE)
+            fused.add(fma[1])
+        stepping.append(line)
+    blocks, loops = natural_loops(stepping)
+    stepping_loops = [loop for loop in loops if any(BY_SHAPE in blocks[i] for i in loop)]
+
+    def kind_of(loop: set[int]) -> tuple[int, float]:
+        if any(other < loop and kind_of(other)[0] == DEFERRED for other in stepping_loops):
+            return DEFERRED, 0  # what is left over where the compiler has unrolled that one
+        own = [line for i in loop for line in blocks[i]]
+        steps = own.count(BY_SHAPE)
+        tests = re.findall(r"setp\.[lg][te]u?\.(f\d+)", "\n".join(own))
+        operations = count(own, steps)
+        if operations["f64"] and tests and "f64" not in tests:
+            return HIGH_WORDS, 0
+        if len(tests) >= steps:
+            return TESTED, 0
+        return FIXED if tests else DEFERRED, operations["f64"] + operations["f32"]
+
+    kinds = {
+        i: kind_of(min(around, key=len))
+        for i, block in enumerate(blocks)
+        if BY_SHAPE in block and (around := [loop for loop in loops if i in loop])
+    }
+    # Beside its fast steps, a kernel may have stretches of plain ones to fall back on.
+    fastest = min((cost for kind, cost in kinds.values() if kind in (FIXED, HIGH_WORDS)), default=0)
+    result = []
+    for i, block in enumerate(blocks):
+        kind, cost = kinds.get(i, (TESTED, 0))
+        mark = f"// orbit step {DEFERRED if kind == FIXED and cost > fastest else kind}"
+        result += [mark if line == BY_SHAPE else line for line in block]
+    return [line if line.endswith(":") else f"\t{line}" for line in result]
 
 
 def count(lines: list[str], steps: int = 1) -> dict[str, float]:
@@ -136,10 +194,12 @@ def file_stats(ptx: Path, ptxas: Path) -> dict[str, dict[str, Any]]:
     """By symbol."""
     usage = ptxas_usage(ptx, ptxas)
     kernels = {}
-    for symbol, lines in entries(ptx.read_text()):
+    for symbol, lines in entries(with_marks(ptx.read_text())):
         stack, spill, registers = map(int, usage[symbol])
         first_mark = next((i for i, line in enumerate(lines) if MARK.match(line)), len(lines))
         kernels[symbol] = {
+            # A kernel's labels are numbered by its place in the unit.
+            "checksum": zlib.crc32(re.sub(r"\$L__BB\d+", "", "\n".join(lines)).encode()),
             "registers": registers,
             "local_bytes": stack + spill,
             "instructions": count(lines)["all"],
@@ -156,7 +216,7 @@ def add_machine_counts(ptx: Path, kernels: dict[str, dict[str, Any]], tools: Too
         return
     known = output_of(tools.ptxas, "--help")
     wanted = [n for n in ARCHITECTURES if n >= architecture_of(ptx) and f"'sm_{n}'" in known]
-    text = ptx.read_text()
+    text = with_marks(ptx.read_text())
     with ProcessPoolExecutor() as pool:
         jobs = {n: pool.submit(machine_counts, text, symbols, n, tools) for n in wanted}
     for architecture, job in jobs.items():

@@ -26,6 +26,7 @@ inline constexpr int kTraceLoop = 8;
 inline constexpr int kShadingLoop = 16;
 inline constexpr int kFixedLoop = 32;  // a whole stretch with its test
 inline constexpr int kHighWordLoop = 64;
+inline constexpr int kLoopByShape = 128;  // the build tells the kind from the loop
 
 // Leaves a comment in the PTX, by which the build finds each loop and counts its instructions.
 template <int kLoop>

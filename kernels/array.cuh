@@ -15,31 +15,18 @@ __global__ void __launch_bounds__(1024)
 }
 
 template <class T, Arithmetic kArithmetic>
-void launch_passes(const auto& store, const Band& band) {
+void launch_array(const Band& band) {
+  static_assert(ArrayPasses<T, kArithmetic>::kBytesPerPixel <= 44, "as in table.json");
   const auto arrays = ArrayPasses<T, kArithmetic>::in(band.scratch, band.pixel_count());
-  const auto launch = [&, scene = band.scene<T>(),
-                       paint = band.job.fitted_paint()](const auto& pass) {
-    pass.launch(band, band.grid_map().shape(), arrays, scene, paint, band.pixels);
+  const auto launch = [&, shape = grid_and_block(band), scene = band.scene<T>(),
+                       paint = band.job.fitted_paint()](auto* pass) {
+    pass<<<shape.first, shape.second>>>(arrays, scene, paint, band.pixels);
   };
-  launch(Global<array_pass<T, kArithmetic, ArrayPass::start>>());
+  launch(array_pass<T, kArithmetic, ArrayPass::start>);
   for (std::uint32_t n = 0; n < band.job.view.iterations && !band.job.stopped(); ++n) {
-    launch(Global<array_pass<T, kArithmetic, ArrayPass::tally>>());
-    launch(Global<array_pass<T, kArithmetic, ArrayPass::step>>());
-    launch(Global<array_pass<T, kArithmetic, ArrayPass::test>>());
+    launch(array_pass<T, kArithmetic, ArrayPass::tally>);
+    launch(array_pass<T, kArithmetic, ArrayPass::step>);
+    launch(array_pass<T, kArithmetic, ArrayPass::test>);
   }
-  launch(store);
-}
-
-KernelSpec array_spec() {
-  const auto instance = []<class T, Arithmetic kArithmetic>() {
-    const auto function = Global<array_pass<T, kArithmetic, ArrayPass::store>>();
-    return launched_by(function, [](const auto& store, const Band& band) {
-      launch_passes<T, kArithmetic>(store, band);
-    });
-  };
-  return {.summary = "Whole-array code, a launch for each operation",
-          .variant = "cuda-array",
-          .colors = Colors::computed,
-          .scratch_bytes_per_pixel = ArrayPasses<double, Arithmetic::fused>::kBytesPerPixel,
-          .instances = compiled_for<Precisions, Arithmetics>(instance)};
+  launch(array_pass<T, kArithmetic, ArrayPass::store>);
 }

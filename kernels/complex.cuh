@@ -16,20 +16,11 @@ __global__ void __launch_bounds__(1024)
     store_escape(paint, image, i, plain_escape<Step>(scene, points[i]));
 }
 
-KernelSpec complex_spec() {
-  const auto instance = []<class T, Arithmetic kArithmetic>() {
-    const auto function = Global<complex_escape<T, Quadratic<kArithmetic>>>();
-    return launched_by(function, [](const auto& kernel, const Band& band) {
-      const LaunchShape shape = band.grid_map().shape();
-      auto* points = static_cast<Complex<T>*>(band.scratch);
-      Global<complex_points<T>>().launch(band, shape, band.scene<T>(), points);
-      kernel.launch(band, shape, band.scene<T>(), points, band.job.fitted_paint(), band.pixels);
-    });
-  };
-  return {.summary = "One element-wise function over an array of complex numbers",
-          .variant = "cuda-complex",
-          .colors = Colors::computed,
-          .scratch_bytes_per_pixel = sizeof(Complex<double>),
-          .plan = plan_on_grid,
-          .instances = compiled_for<Precisions, Arithmetics>(instance)};
+template <class T, Arithmetic kArithmetic>
+void launch_complex(const Band& band) {
+  const auto [grid, block] = grid_and_block(band);
+  auto* points = static_cast<Complex<T>*>(band.scratch);
+  complex_points<<<grid, block>>>(band.scene<T>(), points);
+  complex_escape<T, Quadratic<kArithmetic>>
+      <<<grid, block>>>(band.scene<T>(), points, band.job.fitted_paint(), band.pixels);
 }

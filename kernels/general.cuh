@@ -15,16 +15,10 @@ __global__ void __launch_bounds__(1024)
   }
 }
 
-KernelSpec general_spec() {
-  const auto instance = []<class T, Arithmetic kArithmetic, bool kDefers>() {
-    constexpr int kTests = kDefers ? kDeferredLoop : 0;
-    return on_grid(Global<general<T, Quadratic<kArithmetic>, kTests>>());
-  };
-  return {
-      .summary = "Any launch shape, layout and shortcut, by run-time branches",
-      .at_run_time = {Trait::indexing, Trait::unroll, Trait::unroll_order, Trait::bulbs,
-                      Trait::cycles, Trait::derivative},
-      .colors = Colors::computed,
-      .plan = plan_on_grid,
-      .instances = compiled_for<Precisions, Arithmetics, OffAndOn<Trait::check_every>>(instance)};
+template <class T, Arithmetic kArithmetic, class Step = Quadratic<kArithmetic>>
+void launch_general(const Band& band) {
+  const auto [grid, block] = grid_and_block(band);
+  auto* kernel =
+      band.settings.check_every > 1 ? general<T, Step, kDeferredLoop> : general<T, Step, 0>;
+  kernel<<<grid, block>>>(band.scene<T>(), band.grid_map(), band.job.fitted_paint(), band.pixels);
 }

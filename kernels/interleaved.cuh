@@ -40,27 +40,19 @@ __global__ void __launch_bounds__(512)
   }
 }
 
-KernelSpec interleaved_spec() {
-  const auto instance = []<class T, Arithmetic kArithmetic, int kPixels, bool kCycles>() {
-    const auto function =
-        Global<interleaved<T, Quadratic<kArithmetic>, kPixels, kCycles ? kCyclesLoop : 0>>(
-            Sync::warp);
-    return launched_by(function, [](const auto& kernel, const Band& band) {
-      kernel.launch(band, tile_shape(kernel.kernel, band), band.scene<T>(), band.canvas(),
-                    band.settings.check_every, band.counter());
-    });
-  };
-  return {.summary = "Persistent warps, deferred tests, and several pixels in flight",
-          .variant = "cuda-tuned",
-          .at_run_time = {Trait::check_every, Trait::bulbs},
-          .colors = Colors::computed,
-          .max_threads = 512,
-          .plan =
-              [](const Kernel& kernel, const Job& job, const Settings& settings) {
-                WarpPlan plan = plan_on_tiles(kernel, job, settings);
-                plan.loop |= kDeferredLoop;  // even with stretches of one step
-                return plan;
-              },
-          .instances = compiled_for<Precisions, Arithmetics, Among<Trait::interleave, 1, 2, 4>,
-                                    OffAndOn<Trait::cycles>>(instance)};
+template <class T, Arithmetic kArithmetic, class Step = Quadratic<kArithmetic>>
+void launch_interleaved(const Band& band) {
+  static constexpr std::array kKernels{
+      interleaved<T, Step, 1, 0>, interleaved<T, Step, 1, kCyclesLoop>,
+      interleaved<T, Step, 2, 0>, interleaved<T, Step, 2, kCyclesLoop>,
+      interleaved<T, Step, 4, 0>, interleaved<T, Step, 4, kCyclesLoop>};
+  const std::uint32_t pixels = band.settings.interleave, threads = band.settings.block;
+  auto* kernel = kKernels[pixels / 2 * 2 + band.job.shortcuts.cycles];
+  int blocks_per_sm = 0;
+  cudaOccupancyMaxActiveBlocksPerMultiprocessor(&blocks_per_sm, kernel, threads, 0);
+  const std::uint32_t tiles = TileMap{band.job.view.width, band.rows.count, pixels}.tiles();
+  const auto blocks = std::min<std::uint32_t>(blocks_per_sm * band.device.info().sms,
+                                              parts_of(tiles, threads / 32));
+  kernel<<<blocks, threads>>>(band.scene<T>(), band.canvas(), band.settings.check_every,
+                              band.counter());
 }

@@ -8,10 +8,6 @@
 
 namespace mandelbench::gpu {
 
-// The build writes these two from the kernels' files.
-void add_ladder_kernels(std::vector<KernelSpec>& kernels);
-void add_other_kernels(std::vector<KernelSpec>& kernels);
-
 namespace {
 
 bool is_free(const KernelSpec& kernel, std::size_t trait) {
@@ -77,10 +73,6 @@ Colors colors_of(const Job& job) {
   return detail_of(job.fitted_paint()) == Detail::sample ? Colors::traced : Colors::computed;
 }
 
-WarpPlan plan_on_grid(const Kernel& kernel, const Job& job, const Settings& settings) {
-  return grid_plan(kernel, job, settings, loop_kind(job.shortcuts, settings.check_every));
-}
-
 const Instance* KernelSpec::instance_for(const Job& job, const Settings& settings) const {
   const Traits wanted = traits_of(job, settings);
   const auto found = std::ranges::find_if(instances, [&](const Instance& instance) {
@@ -119,17 +111,6 @@ std::vector<std::pair<std::string, std::string>> KernelSpec::axes() const {
     if (values != word) found.emplace_back(axis, values);
   }
   return found;
-}
-
-const std::vector<KernelSpec>& all_kernels() {
-  static const std::vector<KernelSpec> kernels = [] {
-    std::vector<KernelSpec> all;
-    add_ladder_kernels(all);
-    add_other_kernels(all);
-    for (KernelSpec& kernel : all) std::ranges::replace(kernel.name, '_', '-');
-    return all;
-  }();
-  return kernels;
 }
 
 const KernelSpec& find_kernel(std::string_view name) {

@@ -1,4 +1,5 @@
-// How a kernel describes itself. Lists, sweeps, the ladder's study and the report follow from it.
+// What table.json says of a kernel. Lists, sweeps, the ladder's study and the report follow from
+// it.
 #pragma once
 
 #include "kernels/device/program.hpp"
@@ -33,18 +34,21 @@ inline bool needs_shading(const Job& job) {
   return job.view.power != 2 || colors_of(job) == Colors::traced;
 }
 
-inline bool has_short_orbits(const Job& job) { return job.view.iterations < 128; }
+inline constexpr std::uint32_t kShortOrbits = 128;
+inline bool has_short_orbits(const Job& job) { return job.view.iterations < kShortOrbits; }
 
 struct Instance {
   Kernel kernel;
   void (*launch)(const Kernel& kernel, const Band& band);
   Traits traits = traits_of({}, {});
-  Kernel (*kernel_for)(const Job& job) = nullptr;  // if `kernel` is not the one for every job
+  Kernel for_short_orbits = kernel;
 
   [[nodiscard]] Kernel kernel_of(const Job& job) const {
-    return kernel_for != nullptr ? kernel_for(job) : kernel;
+    return has_short_orbits(job) ? for_short_orbits : kernel;
   }
 };
+// By name, precision, arithmetic and layout.
+using Launches = std::map<std::string, decltype(Instance::launch)>;
 
 struct KernelRung {
   std::string name;
@@ -55,10 +59,6 @@ struct KernelRung {
 };
 
 WarpPlan plan_on_grid(const Kernel& kernel, const Job& job, const Settings& settings);
-template <int kLoop>
-WarpPlan plan_with_loop(const Kernel& kernel, const Job& job, const Settings& settings) {
-  return grid_plan(kernel, job, settings, kLoop);
-}
 
 struct KernelSpec {
   std::string summary;
@@ -72,8 +72,10 @@ struct KernelSpec {
   std::size_t extra_scratch_bytes = 0;
   WarpPlan (*plan)(const Kernel&, const Job&, const Settings&) = nullptr;  // null if not modelled
   std::vector<Instance> instances;
-  std::string file = {};  // the build fills these in: ladder/02_blocks_2d.cuh is `blocks-2d`
-  std::string name = {};
+  std::string file = {};
+  std::string name = {};  // ladder/02_blocks_2d.cu is `blocks-2d`
+  std::string builds_on = {};
+  bool side_trip = false;  // the top rung has nothing of it
 
   // Null if it is not compiled for this, and then `why_not` says what it lacks.
   [[nodiscard]] const Instance* instance_for(const Job& job, const Settings& settings) const;

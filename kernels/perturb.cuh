@@ -54,27 +54,15 @@ __global__ void __launch_bounds__(512, 1)
   }
 }
 
-KernelSpec perturb_spec() {
-  const auto instance = []<class T>() {
-    using Orbit = std::conditional_t<std::is_same_v<T, float>, NarrowOrbit, DeepOrbit>;
-    // The reference orbit decides on jumps and exponents, and no axis does.
-    return launched_by(Global<perturb<false, Orbit>>(), [](const auto& plainest, const Band& band) {
-      const auto launch = [&](const auto& kernel) {
-        kernel.launch(band, band.grid_map().shape(), band.deep.band(band.rows), band.grid_map(),
-                      band.job.fitted_paint(), band.pixels);
-      };
-      if (!band.deep.is_scaled())
-        return band.deep.has_jumps() ? launch(Global<perturb<true, DeepOrbit>>())
-                                     : launch(plainest);
-      band.deep.has_jumps() ? launch(Global<perturb<true, ScaledOrbit>>())
-                            : launch(Global<perturb<false, ScaledOrbit>>());
-    });
-  };
-  return {.summary = "Deep zoom: offsets from a reference orbit",
-          .variant = "cuda-perturb",
-          .at_run_time = {Trait::indexing},
-          .colors = Colors::traced,
-          .max_threads = 512,
-          .plan = plan_with_loop<0>,
-          .instances = compiled_for<Floats>(instance)};
+// The reference orbit decides on jumps and exponents, and no axis does.
+template <class T, Arithmetic>
+void launch_perturb(const Band& band) {
+  using Orbit = std::conditional_t<std::is_same_v<T, float>, NarrowOrbit, DeepOrbit>;
+  const bool jumps = band.deep.has_jumps();
+  auto* kernel = jumps ? perturb<true, DeepOrbit> : perturb<false, Orbit>;
+  if (band.deep.is_scaled())
+    kernel = jumps ? perturb<true, ScaledOrbit> : perturb<false, ScaledOrbit>;
+  const auto [grid, block] = grid_and_block(band);
+  kernel<<<grid, block>>>(band.deep.band(band.rows), band.grid_map(), band.job.fitted_paint(),
+                          band.pixels);
 }

@@ -17,21 +17,10 @@ __global__ void shading(Scene<T> scene, GridMap map, Paint paint, void* image) {
   }
 }
 
-KernelSpec shading_spec() {
-  const auto instance = []<class T, Arithmetic kArithmetic, bool kHigher>() {
-    using Step = std::conditional_t<kHigher, Power<kArithmetic>, Quadratic<kArithmetic>>;
-    return on_grid(Global<shading<T, Step>>());
-  };
-  return {.summary = "The layered coloring, and higher powers",
-          .at_run_time = {Trait::indexing, Trait::unroll, Trait::unroll_order, Trait::bulbs,
-                          Trait::cycles, Trait::derivative},
-          .colors = Colors::traced,
-          .max_threads = 512,
-          .plan =
-              [](const Kernel& kernel, const Job& job, const Settings& settings) {
-                const bool during = settings.tracing == Tracing::during;
-                return grid_plan(kernel, job, settings,
-                                 during ? kShadingLoop : loop_kind(job.shortcuts));
-              },
-          .instances = compiled_for<Floats, Arithmetics, OffAndOn<Trait::power>>(instance)};
+template <class T, Arithmetic kArithmetic>
+void launch_shading(const Band& band) {
+  const auto [grid, block] = grid_and_block(band);
+  auto* kernel =
+      band.job.view.power > 2 ? shading<T, Power<kArithmetic>> : shading<T, Quadratic<kArithmetic>>;
+  kernel<<<grid, block>>>(band.scene<T>(), band.grid_map(), band.job.fitted_paint(), band.pixels);
 }

@@ -1,4 +1,4 @@
-"""Writes what follows from the kernels' descriptions: two tables, and the package's rungs."""
+"""Writes what follows from the kernels' descriptions: two tables, and two files of names."""
 
 import json
 import re
@@ -26,24 +26,20 @@ def climb_table(all_rungs: list[Json]) -> str:
     rungs = [rung for rung in all_rungs if rung["ladder"] == "gpu-ladder"]
     records = timed(load(ROOT / "results/modelled/gpu-ladder.json").records)
     gpus = ("t4", "rtx-4090", "a100")
+
+    def gains(gpu: str, rung: Json) -> str:
+        pairs = rung_pairs([r for r in records if r.device == gpu], rungs, rung)
+        ratios = [old.seconds / new.seconds for old, new in pairs]
+        return " to ".join(dict.fromkeys(factor(end(ratios)) for end in (min, max)))
+
     rows = []
     rung = rungs[-1]
     while rung["over"]:
-        cells = [rung["name"]]
-        for gpu in gpus:
-            pairs = rung_pairs([r for r in records if r.device == gpu], rungs, rung)
-            gains = [old.seconds / new.seconds for old, new in pairs]
-            cells.append(
-                " to ".join(dict.fromkeys(factor(end(gains)) for end in (min, max) if gains))
-            )
-        rows.append(cells)
+        from_first = rung | {"over": rungs[0]["name"]}
+        cells = (f"**{gains(gpu, from_first)}**<br>({gains(gpu, rung)})" for gpu in gpus)
+        rows.append([rung["name"], *cells])
         rung = next(base for base in rungs if base["name"] == rung["over"])
-    lines = [
-        ["rung, over the one above", *gpus],
-        ["---"] * 4,
-        [rung["name"], "", "", ""],
-        *rows[::-1],
-    ]
+    lines = [["rung", *gpus], ["---"] * 4, *rows[::-1]]
     return "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
 
 
@@ -55,14 +51,17 @@ def main() -> None:
     (ROOT / "plots/mandelbench_plots/rungs.json").write_text(
         json.dumps(rungs_in(variants), indent=1) + "\n"
     )
+    launches = (f' "{kernel["name"]}": {json.dumps(kernel["launches"])}' for kernel in kernels)
+    (ROOT / "results/kernel-names.json").write_text("{\n" + ",\n".join(launches) + "\n}\n")
     table = "| kernel | idea | builds on | variant | compiled for |\n" + "| --- " * 5 + "|\n"
-    for kernel in kernels:
+    for number, kernel in enumerate(kernels):
         axes = "; ".join(
             f"{axis} {values.replace(',', ', ')}" for axis, values in kernel["axes"].items()
         )
         cells = (
-            f"[{kernel['name']}](../{kernel['file']})",
-            kernel["summary"],
+            f"{number + 1} " * ("/ladder/" in kernel["file"])
+            + f"[{kernel['name']}](../{kernel['file']})",
+            "*Side trip.* " * kernel["side_trip"] + kernel["summary"],
             kernel["builds_on"],
             f"`{kernel['variant']}`",
             axes,

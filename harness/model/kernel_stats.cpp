@@ -54,14 +54,15 @@ int KernelStats::registers(const gpu::Kernel& kernel, const GpuSpec& gpu) const 
 }
 
 std::optional<int> KernelStats::registers(const std::string& name, const GpuSpec& gpu) const {
-  constexpr std::string_view kOurs = "mandelbench::gpu::";
-  const auto found =
-      json_["kernels"].find(name.starts_with(kOurs) ? name.substr(kOurs.size()) : "");
+  const auto found = json_["kernels"].find(gpu::own_function_name(name));
   return found == json_["kernels"].end() ? std::nullopt : std::optional(registers_of(*found, gpu));
 }
 
 LoopCounts KernelStats::loop(const gpu::Kernel& kernel, int kind, const GpuSpec& gpu) const {
-  const std::string key = std::to_string(kind);
+  std::string key = std::to_string(kind);
+  // A rung's loops are told by their shape, which does not show their shortcuts.
+  if (!of(kernel).at("loops").contains(key))
+    key = std::to_string(kind & ~(kCyclesLoop | kDerivativeLoop));
   if (const Json* machine = machine_code(of(kernel), gpu);
       machine != nullptr && machine->contains(key)) {
     const Json& counts = machine->at(key);

@@ -4,7 +4,7 @@
 
 #include "cpu/scalar.hpp"
 #include "cpu/threads.hpp"
-#include "kernels/ladder/simulation.hpp"
+#include "kernels/plans/plans.hpp"
 #include "variants/exact_image.hpp"
 
 namespace mandelbench {

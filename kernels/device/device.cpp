@@ -6,10 +6,19 @@
 #include <cstdlib>
 
 #include "cuda_build.hpp"
+#include "simulator/gpu.hpp"
 
 namespace mandelbench::gpu {
 
+std::string own_function_name(const std::string& readable) {
+  if (!readable.starts_with("mandelbench::gpu::")) return "";
+  return readable.substr(readable.rfind("::", readable.find('<')) + 2);
+}
+
 std::string Kernel::name() const {
+  if (body_type == nullptr && device_entry == nullptr) return kept_name;
+  if (body_type == nullptr)
+    return own_function_name(sim::readable_name(sim::registered_symbols().at(device_entry).name));
   const std::unique_ptr<char, void (*)(void*)> readable(
       abi::__cxa_demangle(body_type->name(), nullptr, nullptr, nullptr), std::free);
   std::string name = readable ? readable.get() : body_type->name();
@@ -29,7 +38,7 @@ std::string Kernel::name() const {
 std::string Kernel::short_name() const { return without_own_namespaces(name()); }
 
 std::string without_own_namespaces(std::string name) {
-  for (const std::string_view scope : {"mandelbench::", "gpu::"}) {
+  for (const std::string_view scope : {"mandelbench::", "gpu::", "ladder::"}) {
     for (std::size_t at = 0; (at = name.find(scope, at)) != std::string::npos;)
       name.erase(at, scope.size());
   }

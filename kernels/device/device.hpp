@@ -20,19 +20,22 @@ enum class Sync : std::uint8_t { none, warp, block };
 // A __global__ function, whose `body` is the array of pointers to its arguments. Where it is not
 // `is_function`, the body is its one argument.
 struct Kernel {
-  const std::type_info* body_type;
-  const void* device_entry;                                    // null in a build without nvcc
+  const std::type_info* body_type;  // null for one that is launched with <<<>>>
+  const void* device_entry;         // null in a build without nvcc
   void (*host_entry)(const void* body, const Thread& thread);  // see released/
   bool syncs_warps;
   bool syncs_block = false;
   bool is_function = false;
   bool threads_may_leave = false;  // see released/
+  std::string kept_name = {};      // of one of ours, in a build without nvcc
 
   // As the build's kernel-stats.json has it, and without its namespaces.
   [[nodiscard]] std::string name() const;
   [[nodiscard]] std::string short_name() const;
 };
 
+// One of our functions without the namespaces that it is in. Empty for any other.
+std::string own_function_name(const std::string& readable);
 std::string without_own_namespaces(std::string name);
 
 struct DeviceInfo {

@@ -87,6 +87,13 @@ struct Band {
   }
 };
 
+// While it lives, what this thread launches with <<<>>> in our kernels' units goes to the band.
+struct RoutedLaunches {
+  explicit RoutedLaunches(const Band& band);
+  RoutedLaunches(const RoutedLaunches&) = delete;
+  ~RoutedLaunches();
+};
+
 struct WarpCost {
   float steps = 0;
   float pixels = 0;    // the times that it starts new ones

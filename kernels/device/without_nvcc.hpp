@@ -1,5 +1,5 @@
-// Lets a C++ compiler read a kernel's file, for the linter, and for the kernel's description in a
-// build that has no nvcc. Nothing here is defined, so the kernel cannot run.
+// Lets a C++ compiler read a __global__ function, in a build that has no nvcc. Nothing here is
+// defined, so the kernel cannot run.
 #pragma once
 
 #include "kernels/device/thread.hpp"
@@ -9,6 +9,11 @@
 #define __shared__ static
 #define __launch_bounds__(...)
 
+namespace mandelbench::gpu {
+struct dim3 : Dim {
+  dim3(unsigned x = 1, unsigned y = 1) : Dim{x, y} {}
+};
+}  // namespace mandelbench::gpu
 extern const mandelbench::gpu::Dim threadIdx, blockIdx, blockDim, gridDim;
 long long clock64();
 void __syncthreads();

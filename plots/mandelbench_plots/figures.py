@@ -23,6 +23,7 @@ def study_plots(records: Sequence[Record], catalog: Sequence[Json] = ()) -> list
     special = (
         heat_map,
         ladder_plot(records, catalog),
+        ladder_plot(records, catalog, over_first=True),
         rgb3_against_rgba4(records),
         cpu_against_gpu(records),
     )

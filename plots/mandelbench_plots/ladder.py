@@ -55,10 +55,12 @@ def rung_pairs(
 
 def _gains(records: Sequence[Record], rungs: Sequence[Json]) -> dict[str, str]:
     seconds = {rung_of(record, rungs): record.seconds for record in records}
+    first = seconds.get(rungs[0]["name"])
     gains = {
-        rung["name"]: factor(seconds[rung["over"]] / seconds[rung["name"]])
+        rung["name"]: factor(seconds[rung["over"]] / own)
+        + (f" ({factor(first / own)})" if first else "")
         for rung in rungs
-        if rung["name"] in seconds and rung["over"] in seconds
+        if (own := seconds.get(rung["name"])) and rung["over"] in seconds
     }
     climbed = [seconds[rung["name"]] for rung in rungs if rung["name"] in seconds]
     if len(climbed) > 1:
@@ -91,6 +93,7 @@ def ladder_tables(
             ["rung", "builds on", *views],
             rows,
             stacks=True,
-            caption=f"Each rung's speed-up over the one that it builds on, {source} on {device}.",
+            caption="Each rung's speed-up over the one that it builds on, and in brackets over the "
+            f"first, {source} on {device}.",
         )
     yield Table(["rung", "why"], [[rung["name"], rung["why"]] for rung in rungs], stacks=True)

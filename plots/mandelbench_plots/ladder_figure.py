@@ -1,4 +1,4 @@
-"""What each rung of a ladder gains over the one that it builds on, with a mark for each device."""
+"""What each rung of a ladder gains over the first, or over its parent, on each device."""
 
 from collections.abc import Sequence
 
@@ -9,10 +9,14 @@ from .style import COLORS, Plot, finish, log_scale, new_figure, source_style, wr
 MAX_PANELS = 4
 
 
-def ladder_plot(records: Sequence[Record], catalog: Sequence[Json]) -> Plot | None:
+def ladder_plot(
+    records: Sequence[Record], catalog: Sequence[Json], over_first: bool = False
+) -> Plot | None:
     rungs = rungs_of(records[0].study, catalog) if records else []
+    if over_first:
+        rungs = [rung | {"over": rung["over"] and rungs[0]["name"]} for rung in rungs]
     steps = [
-        (f"{rung['name']}, over {rung['over']}", *pair)
+        (rung["name"] + ("" if over_first else f", over {rung['over']}"), *pair)
         for rung in rungs
         for pair in rung_pairs(records, rungs, rung)
     ]
@@ -49,5 +53,6 @@ def ladder_plot(records: Sequence[Record], catalog: Sequence[Json]) -> Plot | No
         "constrained",
         rect=(0, strip / figure.get_figheight(), 1, 1 - strip / figure.get_figheight()),
     )
-    caption = "Each rung's speed-up over the one that it builds on. Left of the line is a loss."
-    return finish(figure, "rungs", caption, drawn)
+    base = f"the first, {rungs[0]['name']}" if over_first else "the one that it builds on"
+    caption = f"Each rung's speed-up over {base}. Left of the line is a loss."
+    return finish(figure, "climb" if over_first else "rungs", caption, drawn)

@@ -16,7 +16,7 @@ SMALL = "--size 64x32 --iterations 50 --gpu t4"
 
 def test_each_kernel_has_a_line_in_reading_order(bench):
     names = [line.split()[0] for line in bench("list kernels").stdout.splitlines()[1:]]
-    files = [*sorted(ROOT.glob("kernels/ladder/*.cuh")), *sorted(ROOT.glob("kernels/*.cuh"))]
+    files = [*sorted(ROOT.glob("kernels/ladder/*.cu")), *sorted(ROOT.glob("kernels/*.cuh"))]
     assert names == [file.stem.lstrip("0123456789_").replace("_", "-") for file in files]
 
 

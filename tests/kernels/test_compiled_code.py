@@ -29,7 +29,7 @@ def all_kernels():
     return {
         kernel_stats.body_name(symbol): lines
         for file in files
-        for symbol, lines in kernel_stats.entries(file.read_text())
+        for symbol, lines in kernel_stats.entries(kernel_stats.with_marks(file.read_text()))
     }
 
 
@@ -72,8 +72,8 @@ def test_rungs_1_to_3_differ_in_their_indexing_and_their_stores():
         all_kernels()[name]
         for name in (
             "thread_per_pixel<double>",
-            "blocks_2d<double, 2>",
-            "aligned_stores<double, unsigned int, 2>",
+            "blocks_2d<double>",
+            "aligned_stores<double, unsigned int>",
         )
     )
     assert ["%tid.y" in "".join(lines) for lines in (flat, square, aligned)] == [False, True, True]
@@ -85,7 +85,9 @@ def test_rung_4_has_a_loop_for_each_pixel():
     assert {int(name[:-1].split()[-1]) for name in unrolled} >= {1, 32, 64, 96}
     for name, lines in unrolled.items():
         pixels = int(name[:-1].split()[-1])
-        assert len(stores(lines)) == pixels * (3 if "Rgb" in name else 1), name
+        # nvcc may make a copy of the kernel for Julia sets.
+        copies, rest = divmod(len(stores(lines)), pixels * (3 if "Rgb" in name else 1))
+        assert copies >= 1 and rest == 0, name
         assert len(list(kernel_stats.innermost_loops(lines))) >= pixels, name
 
 
@@ -93,10 +95,11 @@ def test_rung_4_has_a_loop_for_each_pixel():
     ("name", "loop", "operations"),
     [
         ("thread_per_pixel<double>", "0", 7),
-        ("derivative_exit<double, 2, true>", "2", 10),
-        ("deferred_tests<double, 2, true>", "4", 4),
-        ("persistent_warps<double, true>", "4", 4),
-        ("interior_checks<double, unsigned int, 2, true>", "1", 9),
+        ("derivative_exit<double>", "0", 10),
+        ("deferred_tests<double>", "4", 4),
+        ("persistent_warps<double>", "4", 4),
+        ("interior_checks<double, unsigned int, true>", "0", 9),
+        ("fixed_stretches<double, 16>", "32", 4 + 3 / 16),
         ("integer_doubling<double, 16>", "32", 3 + 3 / 16),
         ("high_word_tests", "64", 3),
     ],
@@ -158,7 +161,7 @@ def test_plain_loops_are_not_contracted_and_cannot_be():
     ).items():
         for loop in kernel_stats.innermost_loops(lines):
             text = "\n".join(loop)
-            assert ("fma." in text) == ("Arithmetic)0" in name), name
+            assert ("fma." in text) == (not re.search(r"Arithmetic\)1|Unfused", name)), name
             # ptxas may fuse only the operations that have no rounding mode.
             assert not re.search(r"\b(mul|add|sub)\.f(32|64)", text), name
             checked += 1
@@ -188,9 +191,9 @@ def test_the_hot_loops_are_short_in_the_machine_code(architecture):
         path = kernel_stats.ptx_of(Path(PTX), unit)
         if kernel_stats.architecture_of(path) > architecture:
             pytest.skip("this build is for a later architecture")
-        ptx = path.read_text()
+        ptx = kernel_stats.with_marks(path.read_text())
         names = {symbol: kernel_stats.body_name(symbol) for symbol, _ in kernel_stats.entries(ptx)}
-        hot = r"tuned<(double|float), (0|16|32), 0,|perturb<false, \w+::DeepOrbit"
+        hot = r"tuned<(double|float), \S+ (1|16|32), false,|perturb<false, \w+::DeepOrbit"
         symbols = [symbol for symbol, name in names.items() if re.match(hot, name)]
         for symbol, own in machine_code.machine_counts(ptx, symbols, architecture, tools).items():
             loops[names[symbol]] = (own.get("32") or own["64"])[0]
@@ -221,6 +224,8 @@ def test_the_counts_kept_for_builds_without_nvcc_are_fresh():
     advice = "copy build/kernel-stats.json to results/"
     assert kept["kernels"]
     assert kept["kernels"].keys() <= stats()["kernels"].keys(), advice
+    names = json.loads((ROOT / "results/kernel-names.json").read_text())
+    assert names == {name: own["launches"] for name, own in described().items()}, "report/update"
     if kept["origin"] == stats()["origin"]:
         assert all(stats()["kernels"][k] == v for k, v in kept["kernels"].items()), advice
 

@@ -79,8 +79,10 @@ def test_each_card_gets_its_own_kernel(bench):
         bench.records(f"{run} --device virtual --gpu {gpu}") for gpu in ("t4", "a100")
     )
     assert "multiple of 32" in slow_f64[0]["reason"]
-    assert slow_f64[1]["kernel"] == "tuned<double, 0, 0, true>"
-    assert [record["kernel"] for record in fast_f64] == ["tuned<double, 16, 0, false>"] * 2
+    assert slow_f64[1]["kernel"] == "tuned<double, AnyColor<false>, 1, false, true>"
+    assert [record["kernel"] for record in fast_f64] == [
+        "tuned<double, AnyColor<false>, 16, false, false>"
+    ] * 2
     assert bench.records(f"{run} --device host")[1]["params"] == slow_f64[1]["params"]
 
 
@@ -120,7 +122,7 @@ def test_the_ladder_is_right(bench):
 def test_a_store_out_of_bounds_is_caught(faulty):
     done = faulty("verify --device host --variant cuda-overrun --size 9x9", status=1)
     assert re.search(
-        r"\.cuh:\d+: a store of 4 bytes .* past the .*thread 80 of block 0", done.stdout
+        r"\.cu:\d+: a store of 4 bytes .* past the .*thread 80 of block 0", done.stdout
     )
 
 

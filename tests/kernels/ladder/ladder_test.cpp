@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "harness/model/warp_work.hpp"
 #include "harness/plan/sweep.hpp"
 #include "kernels/device/virtual/virtual_device.hpp"
@@ -68,6 +70,39 @@ TEST(Ladder, EachRungDiffersFromItsBaseOnOneAxisAtMostAndRunsItsOwnKernel) {
   for (const GpuRung& rung : gpu_ladder()) {
     EXPECT_TRUE(rung.rung->over.empty() || rung.rung->changes.size() <= 1) << rung.rung->name;
     EXPECT_TRUE(planned.contains(rung.kernel->name)) << rung.rung->name;
+  }
+}
+
+// Each rung spells out what fractal/ has too, so these are the orbits on which the two could part.
+TEST(Ladder, EveryExactRungHasTheReferencesCountsOnAwkwardOrbits) {
+  for (const char* view :
+       {"julia=-1,0 center=0,0 span=4", "julia=0,1e-310 center=0,0 span=3",
+        "julia=-6,0.1 center=0,0 span=7", "center=-2,0 span=1e-5", "center=0,0 span=40 radius=3",
+        "center=-0.75,0 span=1e-4", "center=0.25,0 span=1e-9", "center=-1.25,0 span=1e-3"}) {
+    for (const char* precision : {"f64", "f32"}) {
+      const std::string picture =
+          fmt::format("{} precision={} size=18x10 iterations=141", view, precision);
+      const std::vector<std::uint32_t> wanted = pixels_of(case_of("variant=serial " + picture));
+      for (const GpuRung& rung : gpu_ladder()) {
+        std::string flags = "device=host layout=counts kernel=" + rung.kernel->name;
+        for (const auto& [axis, value] : rung.params) {
+          if (axis != "layout" && axis != "precision") flags += " " + axis + "=" + to_text(value);
+        }
+        const Case item = case_of(flags + " " + picture);
+        if (item.job.shortcuts.approximate() || !unsupported_reason(item).empty()) continue;
+        EXPECT_EQ(pixels_of(item), wanted) << flags << " " << picture;
+      }
+    }
+  }
+}
+
+// The top rung divides by a multiplication, and its plan does not.
+TEST(Ladder, TheTopRungFindsEveryPixelAtAnyWidth) {
+  for (const char* size : {"1x70", "8x9", "9x33", "57x5", "32771x5"}) {
+    const std::string picture = fmt::format("layout=counts size={} span-y=2 iterations=9", size);
+    EXPECT_EQ(pixels_of(case_of("device=host kernel=tuned " + picture)),
+              pixels_of(case_of("variant=serial " + picture)))
+        << size;
   }
 }
 

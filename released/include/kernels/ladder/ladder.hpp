@@ -16,6 +16,7 @@ struct LadderKernel {
   int loop;
   bool persistent;
   Kernel kernel;
+  const Instance* instance = nullptr;
 };
 
 // Null unless a rung is compiled for exactly this combination.
@@ -23,24 +24,18 @@ inline const LadderKernel* find_rung(const Job& job, const Settings& settings, b
   static thread_local std::deque<LadderKernel> found;
   const KernelSpec* spec = kernel_for(persistent ? "cuda-tuned" : "cuda", job, settings);
   if (spec == nullptr || spec->colors != Colors::from_table) return nullptr;
-  const Kernel& kernel = spec->instance_for(job, settings)->kernel;
+  const Instance* instance = spec->instance_for(job, settings);
   for (const LadderKernel& rung : found) {
-    if (rung.kernel.body_type == kernel.body_type) return &rung;
+    if (rung.instance == instance) return &rung;
   }
   return &found.emplace_back(LadderKernel{
       job.precision, bytes_per_pixel(job.paint.layout), settings.indexing, settings.unroll,
-      loop_kind(job.shortcuts, settings.check_every), persistent, kernel});
+      loop_kind(job.shortcuts, settings.check_every), persistent, instance->kernel, instance});
 }
 
-// Each rung takes as many of these arguments as it has parameters.
-inline void launch_rung(const Band& band, const LadderKernel& rung, const LaunchShape& shape) {
-  with_any_number_type(rung.precision, Arithmetic::fused, [&]<class T, Arithmetic>() {
-    const Scene<T> scene = band.scene<T>();
-    const void* const arguments[] = {&scene, &band.colors, &band.pixels, &band.settings.check_every,
-                                     &band.scratch};
-    band.launched = {rung.kernel, shape};
-    band.device.launch(rung.kernel, shape, arguments);
-  });
+// A rung works out its own grid.
+inline void launch_rung(const Band& band, const LadderKernel& rung, const LaunchShape& /*shape*/) {
+  rung.instance->launch(rung.kernel, band);
 }
 
 inline constexpr std::uint32_t kMaxFillThreads = 512;

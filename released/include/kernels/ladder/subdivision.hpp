@@ -1,5 +1,4 @@
-// The rectangles and work lists of Mariani-Silver subdivision, for the kernel and for the GPU
-// model.
+// The released rectangles and work lists of Mariani-Silver subdivision.
 #pragma once
 
 #include "fractal/paint.hpp"
