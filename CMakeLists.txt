@@ -24,7 +24,7 @@ include(Targets)
 include(OpenCL)
 
 # Each folder includes only from those before it.
-foreach(folder support simulator fractal kernels cpu variants harness render cli)
+foreach(folder support simulator fractal kernels cpu variants harness check render cli)
   add_subdirectory(${folder})
 endforeach()
 

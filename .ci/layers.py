@@ -13,7 +13,7 @@ ROOT = Path(__file__).resolve().parent.parent
 LAYERS = (
     "released/", "support/", "simulator/", "fractal/", "kernels/device/", "kernels/", "cpu/",
     "variants/", "harness/plan/", "harness/results/", "harness/verify/", "harness/model/",
-    "harness/run/", "harness/benchmark/", "harness/check/", "harness/report/", "render/",
+    "harness/run/", "harness/benchmark/", "harness/report/", "check/", "render/",
     "explorer/", "cli/",
 )  # fmt: skip
 MAX_FILES = 27
@@ -41,7 +41,8 @@ def faults(files: list[str]) -> Iterator[str]:
         for header in re.findall(r'#include "(.*)"', text):
             if (layer_of(header) or 0) > layer or header.startswith("tests/"):
                 yield f"{file} includes {header}, which is above it"
-        if layer > LAYERS.index("variants/"):
+        # Those two know the words of a user's language, such as OpenMP's simd.
+        if layer > LAYERS.index("variants/") and not re.match("check/(reading|building)/", file):
             yield from (
                 f"{file} names the variant {name}"
                 for name in names

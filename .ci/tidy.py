@@ -19,6 +19,7 @@ BUILD = ROOT / "build"
 # A file goes to the first unit whose pattern matches it. The longest units come first.
 UNITS = {
     "harness": r"(support|variants|harness|render)/|cli/(?!main)",
+    "check": r"check/(?!building/embedded)",
     "tests": r"tests/.*_test\.cpp|explorer/(?!main|benchmark)",
     "vector": r"cpu/vector/",
     "opencl": r"kernels/opencl/(?!absent)",
@@ -29,7 +30,7 @@ UNITS = {
     "kernels": r"build/kernels/",
     "programs": r"",
 }
-NEEDS_CUDA = r"kernels/device/cuda/|tests/helpers/stand_in_cuda|cmake/occupancy_limits|.*/cudart"
+NEEDS_CUDA = r"kernels/device/cuda/|.*/(stand_in_cuda|occupancy_limits|cudart|card_timer)"
 NEEDS_QT = r"(tests/)?explorer/"
 
 

@@ -182,8 +182,9 @@ int dispatch(const std::vector<std::string>& words, const cli::Environment& give
     }
     return command.run(*arguments, environment);
   }
-  const Catalog catalog =
-      cli::with_users_kernel(*arguments, split(arguments->text("source"), '\n'), environment);
+  const Catalog catalog = cli::with_users_kernel(
+      *arguments, cli::kernel_from(*arguments, split(arguments->text("source"), '\n')),
+      environment);
   return command.run(*arguments, {catalog, environment.devices});
 }
 

@@ -1,6 +1,5 @@
 // The user's program is loaded into this process, and its main() is called. However it ends, the
 // summary is printed before the process does.
-#include <dlfcn.h>
 #include <fmt/format.h>
 #include <unistd.h>
 
@@ -8,11 +7,12 @@
 #include <csignal>
 #include <iostream>
 
+#include "check/building/program_build.hpp"
+#include "check/building/unit.hpp"
+#include "check/programs/main_run.hpp"
 #include "cli/output/program_account.hpp"
 #include "cli/sweep/source_arguments.hpp"
 #include "harness/model/constants.hpp"
-#include "kernels/source/unit.hpp"
-#include "kernels/source/virtual_build.hpp"
 #include "simulator/runtime/runtime.hpp"
 #include "support/process.hpp"
 #include "support/text.hpp"
@@ -112,7 +112,7 @@ void catch_crashes() {
 }
 
 int simulate_program(const Arguments& arguments, const Environment& /*environment*/) {
-  const source::Source source = program_from(arguments);
+  source::Source source = program_from(arguments);
   const GpuSpec gpu = one_gpu(arguments.text("gpu", kUsualGpu));
   simulation = new Simulation{virtual_gpu(gpu, true), ProgramAccount(gpu), source.includes};
   simulation->gpu->on_launch = [](const sim::Execution& execution) {
@@ -122,7 +122,10 @@ int simulate_program(const Arguments& arguments, const Environment& /*environmen
       arguments.integer("max-instructions", 10'000, std::int64_t{1} << 53,
                         static_cast<std::int64_t>(sim::Launch().max_instructions));
   const std::filesystem::path library =
-      source::build_program(source, simulation->gpu->card.capability(), simulation->scratch.path());
+      source::build_program(source,
+                            {source::Target::virtual_gpu, simulation->gpu->card.capability()},
+                            source::Mending::standard, simulation->scratch.path())
+          .library;
 
   sim::Runtime& runtime = sim::Runtime::get();
   runtime.attach(simulation->gpu);
@@ -131,19 +134,7 @@ int simulate_program(const Arguments& arguments, const Environment& /*environmen
   on_exit(at_exit, nullptr);
   catch_crashes();
   try {
-    const auto entry =
-        reinterpret_cast<int (*)(int, char**, char**)>(dlsym(runtime.open(library), "main"));
-    if (entry == nullptr)
-      throw InputError("the program has no main(); `check` runs a kernel alone");
-    std::vector<std::string> words{
-        std::filesystem::path(arguments.operands[0]).replace_extension()};
-    words.insert(words.end(), arguments.passed_on.begin(), arguments.passed_on.end());
-    std::vector<char*> pointers(words.size() + 1);
-    std::ranges::transform(words, pointers.begin(), [](std::string& word) { return word.data(); });
-    // An exception of the program's ends it, as it would on its own.
-    std::exit([&]() noexcept {
-      return entry(static_cast<int>(words.size()), pointers.data(), environ);
-    }());
+    run_main(runtime.open(library), arguments.operands[0], arguments.passed_on);
   } catch (const InputError& error) {
     refuse(error.what());
   }

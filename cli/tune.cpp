@@ -12,7 +12,7 @@
 #include "harness/run/tuner.hpp"
 #include "support/input_error.hpp"
 #include "support/text.hpp"
-#include "variants/users_kernel.hpp"
+#include "variants/findings.hpp"
 
 namespace mandelbench::cli {
 namespace {

@@ -3,7 +3,7 @@ include(CMakePackageConfigHelpers)
 
 set(share ${CMAKE_INSTALL_DATADIR}/mandelbench)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/mandelbench)
-set(folders support simulator fractal kernels cpu variants harness render cli)
+set(folders support simulator fractal kernels cpu variants harness check render cli)
 
 if(SKBUILD)
   # A wheel has the programs, which hold their studies and plots, and no headers.

@@ -4,13 +4,6 @@ mb_library(kernels UNTIMED EXCEPT ${runtime_files} opencl/
 configure_file(device/cuda_build.hpp.in generated/cuda_build.hpp @ONLY)
 target_include_directories(mandelbench_kernels PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 
-foreach(file source/call.h ../simulator/runtime/driver.hpp ../simulator/runtime/cudart.cpp)
-  cmake_path(GET file STEM name)
-  file(READ ${file} ${name}_text)
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
-endforeach()
-configure_file(source/headers.hpp.in generated/source_headers.hpp @ONLY)
-
 if(NOT MB_WHY_NO_OPENCL)
   foreach(name orbit escape tuned bare_steps)
     file(READ opencl/${name}.cl ${name}_source)

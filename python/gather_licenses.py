@@ -18,6 +18,8 @@ FROM_SOURCE = ("benchmark", "fmt", "hwy", "tbb")
 def main() -> None:
     out, sources, *environments = map(Path, sys.argv[1:])
     texts = {name: list((sources / name).glob("LICENSE*")) for name in FROM_SOURCE}
+    for name in ("tree_sitter", "tree_sitter_cuda"):
+        texts[name] = list(sources.parent.glob(f"build/_deps/{name}-src/LICENSE"))
     texts["gcc"] = list(environments[-1].glob("share/licenses/gcc/*"))
     texts |= {name: [] for name in FROM_CONDA}
     for environment in environments:

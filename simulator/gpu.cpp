@@ -30,24 +30,21 @@ std::vector<Cost> usual_costs(const Kernel& kernel) {
   std::vector<Cost> costs;
   for (const Instruction& instruction : kernel.instructions) {
     const Statement& own = instruction.statement;
-    const auto is = [&](std::initializer_list<std::string_view> starts) {
-      return std::ranges::any_of(
-          starts, [&](std::string_view start) { return own.opcode.starts_with(start); });
-    };
     const auto has = [&](std::string_view part) {
       return own.opcode.find(part) != std::string_view::npos;
     };
     const Cost unit = has(".f64") ? Cost{1, 0, 1} : has(".f32") ? Cost{0, 1, 1} : Cost{0, 0, 1};
     Cost& cost = costs.emplace_back(Cost{0, 0, 1});
-    if (is({"add.", "sub.", "mul.", "fma.", "mad.", "setp.", "min.", "max."}) ||
-        (is({"cvt."}) && has(".f64")))
+    if (own.is({"add.", "sub.", "mul.", "fma.", "mad.", "setp.", "min.", "max."}) ||
+        (own.is({"cvt."}) && has(".f64")))
       cost = unit;
     // A division or a root is a sequence.
-    if (is({"div.rn", "rcp.rn", "sqrt.rn"})) cost = has(".f64") ? Cost{8, 0, 14} : Cost{0, 4, 9};
-    if (is({"div.s", "div.u", "rem."})) cost = {0, 0, 20};
+    if (own.is({"div.rn", "rcp.rn", "sqrt.rn"}))
+      cost = has(".f64") ? Cost{8, 0, 14} : Cost{0, 4, 9};
+    if (own.is({"div.s", "div.u", "rem."})) cost = {0, 0, 20};
     // ptxas folds these into their neighbors.
-    if (is({"mov.", "neg.", "abs.", "ld.param", "st.param", "cvta.", "bra.uni"}) ||
-        (has(".pred") && !is({"vote."})))
+    if (own.is({"mov.", "neg.", "abs.", "ld.param", "st.param", "cvta.", "bra.uni"}) ||
+        (has(".pred") && !own.is({"vote."})))
       cost = {};
     // It fuses a sum with the product just before it, if neither says how to round.
     const auto is_loose = [](const Statement& other, std::string_view start) {
@@ -115,7 +112,8 @@ Outcome Gpu::launch(const Kernel& kernel, Launch launch) {
   if (std::ranges::count(kernel.blocks, Order::grid, &Block::order) == 0)
     launch.stride = std::clamp<u64>(launch.grid.size() / 256, 1, stride);
   while (std::gcd(launch.stride, launch.grid.x) != 1) --launch.stride;
-  Execution execution{&kernel, &code, launch, run(kernel, memory, launch), memory.used_bytes()};
+  Execution execution{&kernel, &code, launch, {}, memory.used_bytes()};
+  execute(execution);
   for (const Count& count : execution.outcome.counts) instructions += count.warps;
   if (execution.outcome.fatal() == nullptr) modelled_s += on_launch(execution);
   return std::move(execution.outcome);

@@ -52,6 +52,10 @@ class Gpu {
   std::function<MachineCode(const Kernel&, const Card&)> assemble = [](auto&, auto&) {
     return MachineCode();
   };
+  // Gives an execution its outcome.
+  std::function<void(Execution&)> execute = [this](Execution& own) {
+    own.outcome = run(*own.kernel, memory, own.launch);
+  };
   // Returns the launch's modelled seconds.
   std::function<double(const Execution&)> on_launch = [](auto&) { return 0.0; };
   u64 max_instructions = Launch().max_instructions;

@@ -49,16 +49,20 @@ class Scheduler {
   struct Seat {
     u64 index;
     u64 clock;
+    u64 number;  // among the blocks that run
     ThreadBlock* block = nullptr;
   };
 
   [[nodiscard]] u64 count() const {
+    if (!launch_.only.empty()) return launch_.only.size();
     return (launch_.grid.size() + launch_.stride - 1) / launch_.stride;
   }
   [[nodiscard]] u64 warps_a_block() const { return (launch_.block.size() + kLanes - 1) / kLanes; }
 
   void admit(u64 clock) {
-    if (started_ < count()) running_.push_back({started_++ * launch_.stride, clock});
+    if (started_ == count()) return;
+    const u64 index = launch_.only.empty() ? started_ * launch_.stride : launch_.only[started_];
+    running_.push_back({index, clock, started_++});
   }
 
   // Of the blocks that fail, the first counts, whichever core comes to it first.
@@ -90,7 +94,7 @@ class Scheduler {
     seat.clock = block.clock();
     if (!block.finished()) return;
     for (u64 i = 0; i < warps_a_block() && !outcome_.warps.empty(); ++i)
-      outcome_.warps[seat.index / launch_.stride * warps_a_block() + i] = block.warps[i].cost;
+      outcome_.warps[seat.number * warps_a_block() + i] = block.warps[i].cost;
     collect(block);
     idle.push_back(std::exchange(seat.block, nullptr));
   }

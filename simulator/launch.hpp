@@ -5,7 +5,7 @@
 
 #include "simulator/code.hpp"
 #include "simulator/cost.hpp"
-#include "simulator/memory.hpp"
+#include "simulator/watcher.hpp"
 
 namespace mandelbench::sim {
 
@@ -30,7 +30,9 @@ struct Launch {
   u64 max_instructions = u64{1} << 31;
   u64 stride = 1;                    // runs only every so many blocks
   std::span<const Cost> costs = {};  // of each of the kernel's instructions
-  u64 grid_barrier = 0;              // the address of one, in a cooperative launch
+  std::span<const u64> only = {};    // or only these
+  Watcher* watcher = nullptr;
+  u64 grid_barrier = 0;  // the address of one, in a cooperative launch
 };
 
 struct Fault {
@@ -42,6 +44,8 @@ struct Fault {
   Dim3 block, thread;
   std::string what;
 
+  // It has run for long, and might yet end.
+  [[nodiscard]] bool is_impatience() const { return what.starts_with("the kernel has not ended"); }
   [[nodiscard]] bool is_fatal() const { return kind > absent_lanes; }
   // "file:line: what, in thread ... of block ..."
   [[nodiscard]] std::string text(const Kernel& kernel) const;

@@ -215,6 +215,7 @@ std::string unescaped(std::string_view quoted) {
 bool is_toolkits(std::string_view path) {
   return path.starts_with("/usr/include/") || path.starts_with("/usr/lib/") ||
          path.find("/bin/..") != std::string_view::npos ||
+         path.find("/include/cccl/") != std::string_view::npos ||
          path.find("/include/c++/") != std::string_view::npos;
 }
 

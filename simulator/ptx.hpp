@@ -1,6 +1,7 @@
 // PTX as it is written: a module's variables and functions, and a function's statements.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <map>
 #include <optional>
@@ -57,6 +58,11 @@ struct Statement {
   std::vector<Operand> operands;
   Place place;
   int scope = 0;
+
+  [[nodiscard]] bool is(std::initializer_list<std::string_view> starts) const {
+    return std::ranges::any_of(starts,
+                               [&](std::string_view own) { return opcode.starts_with(own); });
+  }
 };
 
 struct Variable {

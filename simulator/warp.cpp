@@ -102,6 +102,8 @@ void Warp::start(u64 clock) {
   snapshot_.until = stuck_at = effects = effects_at_poll_ = polls_ = 0;
   cost = {};
   ended_.clear();
+  if (Watcher* watcher = owner.grid.launch.watcher)
+    follower = watcher->follower_for(owner.index, index_);
 }
 
 Order Warp::order() const {
@@ -137,8 +139,12 @@ void Warp::run(bool one_block) {
   int lanes = 0;
   do {
     const Block& block = blocks[at_];
-    for (const Op& op : active_ == alive_ ? block.ops : block.masked_ops)
-      op.run(op, registers, *this);
+    const std::vector<Op>& ops = active_ == alive_ ? block.ops : block.masked_ops;
+    if (follower) [[unlikely]] {
+      follower->run(ops, registers, *this);
+    } else {
+      for (const Op& op : ops) op.run(op, registers, *this);
+    }
     if (active_ != counted) lanes = std::popcount(counted = active_);
     counts[at_].warps += 1;
     counts[at_].lanes += lanes;

@@ -69,6 +69,7 @@ class Warp {
   void report_here(Fault::Kind kind, std::string what) const;
 
   ThreadBlock& owner;
+  std::unique_ptr<Follower> follower;
   std::vector<std::byte> stacks;
   std::array<std::vector<u64>, kLanes> saved;  // the registers of recursive calls
   u64 clock = 0;                               // in instructions, from the start of the launch

@@ -9,8 +9,16 @@
 
 namespace mandelbench {
 
+// For a user's kernel, which might keep its results: each call draws a view that it has not seen.
+struct FreshViews {
+  std::function<void()> move_on;
+  std::function<std::string(const std::byte* pixels)> fault_in;
+};
+
 class Runner {
  public:
+  std::optional<FreshViews> fresh_views;
+
   virtual ~Runner() = default;
 
   // Computes `rows` into `pixels`, which starts at the first of them. A device that has a clock

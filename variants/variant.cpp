@@ -6,7 +6,7 @@
 #include "fractal/decimal.hpp"
 #include "support/limits.hpp"
 #include "variants/axes/shortcut_names.hpp"
-#include "variants/users_kernel.hpp"
+#include "variants/findings.hpp"
 
 namespace mandelbench {
 
@@ -110,7 +110,7 @@ std::string why_skipped(const Case& item, Devices& devices) {
     return "this CPU has no " + to_text(isa->second);
   }
   std::string reason = unsupported_reason(item);
-  if (reason.empty() && item.findings) reason = item.findings->facts.value("skipped", "");
+  if (reason.empty() && item.findings) reason = item.findings->skipped;
   const std::optional<gpu::Backend>& backend = item.variant->other_backend;
   if (reason.empty() && backend) return why_not_on(*backend, item, devices);
   if (!reason.empty() || !item.variant->uses_gpu()) return reason;
@@ -139,6 +139,12 @@ std::string resolution_warning(const Case& item) {
   return fmt::format("pixels {} apart are too fine for {}; {}",
                      to_decimal(view.spacing(), view.unit_decade, 2),
                      to_text(find_axis("precision").read(item)), remedy);
+}
+
+std::string flag_text(const std::string& axis, const std::string& value) {
+  if (axis.starts_with(kDefineAxis))
+    return " --define " + shell_word(axis.substr(kDefineAxis.size()) + "=" + value);
+  return fmt::format(" --{} {}", shell_word(axis), shell_word(value));
 }
 
 }  // namespace mandelbench

@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 
+#include "check/reading/outline.hpp"
+#include "check/running/users_kernel.hpp"
 #include "cli/output/text_table.hpp"
 #include "harness/results/record.hpp"
-#include "harness/verify/convention.hpp"
 #include "support/text.hpp"
-#include "variants/users_kernel.hpp"
 
 namespace mandelbench::cli {
 namespace {
@@ -44,54 +44,74 @@ std::string name_of(const Json& record, const std::vector<Json>& records) {
   return name;
 }
 
+// A case that a device or the clock has failed is not shown to be wrong.
+Outcome outcome_of(const Json& record) {
+  return record["status"] == "ok" || record["status"] == "skipped" ? Outcome::right
+         : record["status"] == "wrong"                             ? Outcome::wrong
+                                                                   : Outcome::not_proved;
+}
+
 std::string proof_text(const Case& item) {
-  const Json& facts = item.findings->facts;
+  const Facts& facts = facts_of(item);
   const UsersKernel& kernel = *item.variant->users_kernel;
-  const Convention convention = convention_from_json(facts["convention"]);
-  constexpr const char* kProved[] = {
-      "its counts are ours", "equal counts give equal bytes, in the set's shape,",
-      "the inside of the set has one value, and the outside others,"};
-  std::vector<std::string> open;
-  if (convention.content == Content::colors)
-    open.emplace_back("the counts behind the colors, and so its limit");
-  if (convention.content == Content::shaded) open.emplace_back("the values outside the set");
-  if (convention.shaded_inside) open.emplace_back("the values inside the set");
+  const bool is_program = kernel.source.call.empty();
+  constexpr const char* kProved[] = {"its counts are ours",
+                                     "equal counts give equal bytes, in the set's shape,",
+                                     "away from the bands' edges, equal counts give equal bytes",
+                                     "its values follow smoothly from where the orbits escape"};
+  std::vector<std::string> open = facts.unproved;
+  if (facts.convention.content != Content::counts && !is_program)
+    open.emplace_back("the counts behind the colors");
+  if (facts.convention.shaded_inside) open.emplace_back("the values inside the set");
   if (!kernel.takes_size()) open.emplace_back("other sizes");
   if (!kernel.takes_view()) open.emplace_back("other views");
   open.emplace_back("pixels whose count rounding can change");
   if (item.device == kHostDevice) open.emplace_back("a run on a GPU");
-  std::string found = facts["convention_text"];
-  if (!kernel.takes("N") && !kernel.limit_given)
-    found += facts["limit"] > 0 ? fmt::format(", a limit of about {}", item.job.view.iterations)
-                                : ", an unknown limit";
-  return paragraph("  convention  ", found) +
+  const std::string limit = is_program || kernel.knows_limit()
+                                ? ""
+                                : fmt::format(", a limit of {}", item.job.view.iterations);
+  return paragraph("  convention  ", facts.convention_text + limit) +
          paragraph("  proved      ",
-                   fmt::format("{} on {} pixels, at {}; it writes each pixel and nothing else",
-                               kProved[static_cast<int>(convention.content)],
-                               dump(facts["checked_pixels"]), joined(facts["sizes"], ", "))) +
-         paragraph("  not proved  ", joined(open, "; "));
+                   fmt::format("{} on {} pixels, at {}{}",
+                               kProved[static_cast<int>(facts.convention.content)],
+                               facts.checked_pixels, joined(facts.sizes, ", "),
+                               is_program ? "" : "; it writes each pixel and nothing else")) +
+         paragraph("  left open   ", joined(open, "; "));
+}
+
+std::string details_text(const Case& item, const Json& record) {
+  const Facts& facts = facts_of(item);
+  const source::Source& source = item.variant->users_kernel->source;
+  const auto line = [&](const char* label, const std::string& text) {
+    return text.empty() ? "" : paragraph(label, source::shortened(source, text));
+  };
+  std::string text =
+      line("  judged      ", facts.function) +
+      line("  not judged  ", joined(source::others_than(facts.function, source), ", ")) +
+      line("  call        ", facts.how) +
+      line("  compiler    ",
+           plain_text(record["source_compiler"]) +
+               (item.device == kHostDevice ? ", and run on the virtual GPU" : ""));
+  if (outcome_of(record) == Outcome::right)
+    text += proof_text(item) + line("  its time    ", facts.costliest_lines);
+  for (const std::string& note : facts.notes) text += line("  note        ", note);
+  return facts.map.empty() ? text
+                           : text + "\nX is wrong, and o is the set. Row 0 is first.\n" + facts.map;
 }
 
 std::string verdicts_text(const Sweep& own, const std::vector<Json>& records) {
   std::string text, last_details;
   for (const PlannedCase& planned : own.cases) {
-    const Case& item = planned.item;
     const Json& record = records[planned.index];
-    const bool right = record["status"] == "ok" || record["status"] == "skipped";
-    std::string details = paragraph(
-        "  call        ",
-        item.variant->users_kernel->source.call +
-            (item.variant->users_kernel->guessed ? " (a guess; --call corrects it)" : ""));
-    details += paragraph("  compiler    ",
-                         plain_text(record["source_compiler"]) +
-                             (item.device == kHostDevice ? ", and run on the virtual GPU" : ""));
-    const std::string map = item.findings->facts.value("map", "");
-    if (right) details += proof_text(item);
-    if (!map.empty()) details += "\nX is wrong, and o is the set. Row 0 is first.\n" + map;
-    if (details != last_details) text += std::exchange(last_details, details);
-    text += paragraph(
-        "", name_of(record, records) +
-                (right ? " is right." : " is wrong: " + plain_text(record["reason"]) + "."));
+    const Outcome outcome = outcome_of(record);
+    if (const std::string details = details_text(planned.item, record); details != last_details)
+      text += std::exchange(last_details, details);
+    text +=
+        paragraph("", name_of(record, records) +
+                          (outcome == Outcome::right
+                               ? " is right."
+                               : (outcome == Outcome::wrong ? " is wrong: " : " is not proved: ") +
+                                     plain_text(record["reason"]) + "."));
   }
   return text + last_details;
 }
@@ -122,20 +142,40 @@ std::string times_text(const std::vector<Json>& records, const Json* own) {
 }
 
 std::string advice_text(const Json& advice, const std::string& basis) {
-  std::string text = advice.empty() ? "" : "\nTo try next, with gains " + basis + ":\n";
+  std::string text = advice.empty()
+                         ? "\nThere is no more advice: no rung of the ladder would gain 5 %.\n"
+                         : "\nTo try next, with gains " + basis + ":\n";
   for (const Json& piece : advice) {
     const std::string rung = piece["rung"];
     const bool is_kernel =
         std::ranges::count(gpu::all_kernels(), rung, &gpu::KernelSpec::name) != 0;
     text += paragraph(
         fmt::format("{:>7}  ", piece["gain"].is_null() ? "" : three_digits(piece["gain"]) + "x"),
-        fmt::format("{}: {}. See {}.", plain_text(piece["change"]), plain_text(piece["evidence"]),
+        fmt::format("{}{}: {}. See {}.",
+                    piece["line"] == "" ? "" : plain_text(piece["line"]) + ": ",
+                    plain_text(piece["change"]), plain_text(piece["evidence"]),
                     is_kernel ? gpu::find_kernel(rung).file : "the rung of cpu-ladder: " + rung));
   }
   return text;
 }
 
 }  // namespace
+
+int check_status(const Sweep& own, const std::vector<Json>& records) {
+  const auto has = [&](Outcome outcome) {
+    return std::ranges::any_of(own.cases, [&](const PlannedCase& planned) {
+      return outcome_of(records[planned.index]) == outcome;
+    });
+  };
+  return has(Outcome::wrong) ? 1 : has(Outcome::not_proved) ? 2 : 0;
+}
+
+std::string not_proved_text(const std::string& name, const std::string& reason) {
+  std::string first =
+      split(reason.starts_with(name + ": ") ? reason.substr(name.size() + 2) : reason, '\n')[0];
+  if (first.ends_with(':')) first.pop_back();
+  return paragraph("", name + " is not proved: " + first);
+}
 
 std::string check_text(const Sweep& own, const ResultFile& results,
                        const std::string& modelled_gpu) {
@@ -158,6 +198,7 @@ std::string check_text(const Sweep& own, const ResultFile& results,
         width == 0 ? std::to_string(threads) : fmt::format("{}x{}", width, threads / width),
         seconds_text(best["median_s"]), plain_text(best["source"]));
   }
+  if (yours == nullptr && check["advice"].empty()) return text;
   return text + advice_text(check["advice"], own.cases[0].item.variant->uses_gpu()
                                                  ? "modelled on " + modelled_gpu
                                                  : "from the times above");

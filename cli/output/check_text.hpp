@@ -10,4 +10,9 @@ namespace mandelbench::cli {
 std::string check_text(const Sweep& own, const ResultFile& results,
                        const std::string& modelled_gpu);
 
+// 1 if a case of the user's is wrong, or else 2 if one is not proved, or else 0.
+int check_status(const Sweep& own, const std::vector<Json>& records);
+// With the first line of the reason.
+std::string not_proved_text(const std::string& name, const std::string& reason);
+
 }  // namespace mandelbench::cli

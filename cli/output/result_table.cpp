@@ -10,7 +10,7 @@
 #include "harness/results/record.hpp"
 #include "harness/results/statistics.hpp"
 #include "support/text.hpp"
-#include "variants/users_kernel.hpp"
+#include "variants/findings.hpp"
 
 namespace mandelbench::cli {
 namespace {

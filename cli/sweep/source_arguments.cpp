@@ -2,9 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "harness/check/examination.hpp"
-#include "kernels/source/call_guess.hpp"
-#include "kernels/source/source_text.hpp"
+#include "check/building/call_library.hpp"
+#include "check/reading/call_guess.hpp"
+#include "check/reading/outline.hpp"
+#include "check/running/examination.hpp"
 #include "support/digest.hpp"
 #include "support/text.hpp"
 
@@ -13,6 +14,20 @@ namespace {
 
 std::vector<std::string> lines_of(const Arguments& arguments, const char* flag) {
   return arguments.has(flag) ? split(arguments.text(flag), '\n') : std::vector<std::string>();
+}
+
+std::vector<std::string> split_outside_brackets(std::string_view text) {
+  // < is a bracket only where a > follows, so that 1<<4 is a value.
+  const bool angles = std::ranges::count(text, '<') == std::ranges::count(text, '>');
+  std::vector<std::string> parts(1);
+  int depth = 0;
+  for (const char c : text) {
+    if (c == '(' || c == '[' || c == '{' || (angles && c == '<')) ++depth;
+    if (c == ')' || c == ']' || c == '}' || (angles && c == '>')) --depth;
+    c == ',' && depth == 0 ? void(parts.emplace_back()) : parts.back().push_back(c);
+  }
+  for (std::string& part : parts) part = std::string(trimmed(part));
+  return parts;
 }
 
 std::map<std::string, std::vector<std::string>> defines_in(const Arguments& arguments,
@@ -25,13 +40,38 @@ std::map<std::string, std::vector<std::string>> defines_in(const Arguments& argu
     if (name.empty() || std::isdigit(name[0]) != 0 || !std::ranges::all_of(name, in_names))
       throw InputError("define: " + in_quotes(text) + " is not NAME=VALUE,...");
     const std::string value = equals < text.size() ? text.substr(equals + 1) : "1";
-    if (!defines
-             .emplace(name, as_lists ? source::split_outside_brackets(value) : std::vector{value})
+    if (!defines.emplace(name, as_lists ? split_outside_brackets(value) : std::vector{value})
              .second)
       throw InputError("define: " + name + " is given twice");
   }
   return defines;
 }
+
+// The first guess that is right, or else the one that gets furthest.
+std::string best_guess(UsersKernel kernel, const std::vector<std::string>& calls,
+                       Arguments& arguments, const Catalog& builtin) {
+  std::string best = calls[0];
+  std::size_t furthest = 0;
+  for (const std::string& call : calls) {
+    kernel.source.call = call;
+    const Catalog catalog = catalog_with(builtin, kernel, arguments);
+    Selection selection = Selection().set("size", "1024x1024").overridden_by(arguments.selection());
+    selection.variants = {catalog.back().name};
+    Case item = expand(catalog, selection).at(0);
+    try {
+      arguments.examiner->examine(item);
+    } catch (const InputError& error) {
+      if (std::string_view(error.what()).starts_with("it does not compile")) break;
+      continue;
+    }
+    if (item.findings->fault.empty()) return call;
+    const std::size_t passed = facts_of(item).sizes.size();
+    if (passed + 1 > furthest) best = call, furthest = passed + 1;
+  }
+  return best;
+}
+
+}  // namespace
 
 UsersKernel kernel_from(const Arguments& arguments, const std::vector<std::string>& files) {
   const Selection flags = arguments.selection();
@@ -46,6 +86,7 @@ UsersKernel kernel_from(const Arguments& arguments, const std::vector<std::strin
       .view_given = any({"bounds", "center", "span", "view"}),
       .limit_given = any({"iterations"})};
   kernel.source.call = arguments.text("call");
+  source::choose_program(kernel.source);
   for (const auto& [name, values] : defines_in(arguments)) {
     if (source::fixes_macro(kernel.source, name))
       throw InputError(fmt::format(
@@ -68,37 +109,12 @@ Catalog catalog_with(Catalog catalog, const UsersKernel& kernel, Arguments& argu
   return catalog;
 }
 
-// The first guess that is right, or else the one that gets furthest.
-std::string best_guess(UsersKernel kernel, const std::vector<std::string>& calls,
-                       Arguments& arguments, const Catalog& builtin) {
-  std::string best = calls[0];
-  std::size_t furthest = 0;
-  for (const std::string& call : calls) {
-    kernel.source.call = call;
-    const Catalog catalog = catalog_with(builtin, kernel, arguments);
-    Selection selection = Selection().set("size", "1024x1024").overridden_by(arguments.selection());
-    selection.variants = {catalog.back().name};
-    Case item = expand(catalog, selection).at(0);
-    try {
-      arguments.examiner->examine(item);
-    } catch (const InputError& error) {
-      if (std::string_view(error.what()).starts_with("it does not compile")) break;
-      continue;
-    }
-    if (item.findings->fault().empty()) return call;
-    const std::size_t passed = item.findings->facts.value("sizes", Json()).size();
-    if (passed + 1 > furthest) best = call, furthest = passed + 1;
-  }
-  return best;
-}
-
-}  // namespace
-
 source::Source program_from(const Arguments& arguments) {
   source::Source source = source::source_from(arguments.operands, lines_of(arguments, "include"));
   if (source.language == source::Language::opencl)
     throw InputError("the virtual GPU runs CUDA; `check` takes OpenCL");
   source.language = source::Language::cuda;
+  if (!source.folder.empty()) source::choose_program(source);
   for (const auto& [name, values] : defines_in(arguments, false)) source.defines[name] = values[0];
   return source;
 }
@@ -125,13 +141,15 @@ std::vector<Flag> with_source_flags(std::vector<Flag> flags) {
   return flags;
 }
 
-Catalog with_users_kernel(Arguments& arguments, const std::vector<std::string>& files,
+Catalog with_users_kernel(Arguments& arguments, UsersKernel kernel,
                           const Environment& environment) {
-  UsersKernel kernel = kernel_from(arguments, files);
   arguments.examiner = std::make_shared<Examiner>(environment.devices);
-  return in_context(kernel.source.files[0].filename(), [&] {
+  return in_context(kernel.source.name(), [&] {
+    kernel.source = source::with_what_builds(
+        kernel.source.folder.empty() ? kernel.source : source::without_main_file(kernel.source));
     if (kernel.guessed) {
-      const source::Guess guess = source::guess_call(kernel.source);
+      const source::Guess guess =
+          source::guess_call(kernel.source, source::own_text(kernel.source));
       kernel.guess_is_sure = guess.sure;
       kernel.source.call = guess.calls.size() == 1 || arguments.has("dry-run")
                                ? guess.calls[0]
@@ -153,7 +171,7 @@ void examine_users_cases(Sweep& sweep, const Arguments& arguments, bool modelled
     }
     in_context(item.variant->name, [&] { arguments.examiner->examine(item); });
     // So that a sweep is not resumed with other code.
-    sweep.id = digest(sweep.id + dump(item.findings->facts["record"]));
+    sweep.id = digest(sweep.id + dump(item.findings->record));
   }
 }
 

@@ -71,6 +71,7 @@ class LibraryCases {
     checked.around([&](void* pixels) {
       const Stopwatch stopwatch;
       while (state.KeepRunning()) {
+        if (runner.fresh_views) runner.fresh_views->move_on();
         // Manual time has no cap on wall time, which copying every picture back would multiply.
         const bool last = state.iterations() == state.max_iterations;
         const auto times =

@@ -9,21 +9,11 @@
 #include "harness/model/launch_time.hpp"
 #include "harness/model/machine_code.hpp"
 #include "harness/model/warp_cycles.hpp"
-#include "kernels/source/toolchain.hpp"
+#include "kernels/device/toolchain.hpp"
 #include "variants/prepared_case.hpp"
 
 namespace mandelbench {
 namespace {
-
-const KernelStats& stats() {
-  static const KernelStats parsed;
-  return parsed;
-}
-
-bool starts_with_any(std::string_view opcode, std::initializer_list<std::string_view> starts) {
-  return std::ranges::any_of(starts,
-                             [&](std::string_view start) { return opcode.starts_with(start); });
-}
 
 // Of one kernel, over all its launches.
 struct Totals {
@@ -31,25 +21,33 @@ struct Totals {
   std::vector<sim::Count> counts;
   double seconds = 0, longest_s = 0;
   ExecutedLaunch longest;
+
+  // Returns its seconds.
+  double add(const sim::Execution& execution, const GpuSpec& gpu) {
+    ExecutedLaunch launch(execution);
+    code = execution.code;
+    counts.resize(execution.outcome.counts.size());
+    for (std::size_t i = 0; i < counts.size(); ++i) {
+      for (const auto part : {&sim::Count::warps, &sim::Count::lanes, &sim::Count::sectors})
+        counts[i].*part +=
+            std::llround(launch.stride * static_cast<double>(execution.outcome.counts[i].*part));
+    }
+    const double own_s = time_of(launch, gpu).seconds;
+    seconds += own_s;
+    if (own_s > longest_s) longest_s = own_s, longest = std::move(launch);
+    return own_s;
+  }
 };
 
-LoopMix loop_of(const sim::Kernel& kernel, const Totals& totals, double pixels) {
+LoopMix loop_of(const Totals& totals, double pixels) {
   LoopMix loop;
   double offered = 0;
   for (std::size_t i = 0; i < totals.counts.size(); ++i) {
     const auto lanes = static_cast<double>(totals.counts[i].lanes);
     if (lanes < 2.5 * pixels) continue;
-    const std::string_view opcode = kernel.instructions[i].statement.opcode;
     const Instructions& cost = totals.code->costs[i];
     loop.all = loop.all + cost * lanes;
     offered += (cost.f64 + cost.f32) * sim::kLanes * static_cast<double>(totals.counts[i].warps);
-    if (opcode.starts_with("sqrt")) loop.roots = loop.roots + cost * lanes;
-    if (opcode.starts_with("cvt") && (opcode.ends_with("f64.f32") || opcode.ends_with("f32.f64")))
-      loop.conversions += lanes;
-    if (opcode.starts_with("setp") && (opcode.ends_with("f64") || opcode.ends_with("f32")))
-      loop.tests += lanes;
-    loop.has_power = loop.has_power || starts_with_any(opcode, {"ex2", "lg2"}) ||
-                     kernel.instructions[i].function->name.ends_with("pow");
   }
   if (offered > 0) loop.efficiency = (loop.all.f64 + loop.all.f32) / offered;
   return loop;
@@ -59,7 +57,7 @@ ExecutedCase summary_of(const std::map<const sim::Kernel*, Totals>& kernels, dou
   if (kernels.empty()) throw gpu::Unsupported("it launches no kernel that nvcc made");
   const auto& [kernel, totals] =
       *std::ranges::max_element(kernels, {}, [](const auto& own) { return own.second.seconds; });
-  ExecutedCase executed{0, totals.longest,           loop_of(*kernel, totals, pixels), {},
+  ExecutedCase executed{0, totals.longest,           loop_of(totals, pixels), {},
                         0, totals.code->disassembled};
   for (const auto& [each, own] : kernels) {
     executed.seconds += own.seconds;
@@ -81,13 +79,20 @@ ExecutedCase summary_of(const std::map<const sim::Kernel*, Totals>& kernels, dou
 
 }  // namespace
 
+double work_of(const std::vector<sim::Count>& counts) {
+  double work = 0;
+  for (const sim::Count& count : counts)
+    work += static_cast<double>(count.warps + 8 * count.sectors);
+  return work;
+}
+
 std::shared_ptr<sim::Gpu> virtual_gpu(const GpuSpec& gpu, bool timed) {
   auto made = std::make_shared<sim::Gpu>();
-  made->card = stats().card(gpu);
+  made->card = KernelStats().card(gpu);
   made->assemble = [gpu, timed](const sim::Kernel& kernel,
                                 const sim::Card& card) -> sim::MachineCode {
     const std::optional<int> registers =
-        stats().registers(sim::readable_name(kernel.function->name), gpu);
+        KernelStats().registers(sim::readable_name(kernel.function->name), gpu);
     if (registers && !timed) return {*registers};
     try {
       return machine_code_of(kernel, card.capability());
@@ -112,9 +117,9 @@ ExecutedLaunch::ExecutedLaunch(const sim::Execution& execution)
     bool loads = false;  // those of one block are in flight together
     for (std::size_t i = block.first_statement; i < block.first_statement + block.length; ++i) {
       const sim::Count& count = execution.outcome.counts[i];
-      const std::string_view opcode = execution.kernel->instructions[i].statement.opcode;
       bytes += 32 * stride * static_cast<double>(count.sectors);
-      if (count.sectors != 0 && starts_with_any(opcode, {"ld.g", "ld.v", "atom"}) &&
+      if (count.sectors != 0 &&
+          execution.kernel->instructions[i].statement.is({"ld.g", "ld.v", "atom"}) &&
           !std::exchange(loads, true))
         waits += static_cast<double>(count.warps);
     }
@@ -137,7 +142,7 @@ ExecutedLaunch ExecutedLaunch::with_total(const Instructions& total) const {
 }
 
 ExecutedTime time_of(const ExecutedLaunch& launch, const GpuSpec& gpu) {
-  const sim::Card card = stats().card(gpu);
+  const sim::Card card = KernelStats().card(gpu);
   const Instructions total = launch.total();
   std::vector<float> cycles;
   cycles.reserve(launch.warps.size());
@@ -172,28 +177,17 @@ ExecutedTime time_of(const ExecutedLaunch& launch, const GpuSpec& gpu) {
       1 - (busy + unhidden) * launch.stride / (gpu.sms * card.schedulers) / taken};
 }
 
+ExecutedCase summary_of(const sim::Execution& execution, const GpuSpec& gpu, double pixels) {
+  std::map<const sim::Kernel*, Totals> kernels;
+  kernels[execution.kernel].add(execution, gpu);
+  return summary_of(kernels, pixels);
+}
+
 ExecutedCase execute(const Case& item, const GpuSpec& gpu) {
-  constexpr double kAffordableInstructions = 5e8;  // a few seconds of one core
   std::shared_ptr<sim::Gpu> card = virtual_gpu(gpu, true);
   std::map<const sim::Kernel*, Totals> kernels;
-  double whole = 0;  // the instructions that all the blocks would take
   card->on_launch = [&](const sim::Execution& execution) {
-    Totals& totals = kernels[execution.kernel];
-    totals.code = execution.code;
-    totals.counts.resize(execution.outcome.counts.size());
-    for (std::size_t i = 0; i < totals.counts.size(); ++i) {
-      const auto [warps, lanes, sectors] = execution.outcome.counts[i];
-      const std::uint64_t stride = execution.launch.stride;
-      sim::Count& sum = totals.counts[i];
-      sum = {sum.warps + warps * stride, sum.lanes + lanes * stride,
-             sum.sectors + sectors * stride};
-      whole += static_cast<double>(stride * (warps + 8 * sectors));
-    }
-    ExecutedLaunch launch(execution);
-    const double seconds = time_of(launch, gpu).seconds;
-    totals.seconds += seconds;
-    if (seconds > totals.longest_s) totals.longest_s = seconds, totals.longest = std::move(launch);
-    return seconds;
+    return kernels[execution.kernel].add(execution, gpu);
   };
   std::optional<source::ForeignCode> foreign;
   if (item.findings) foreign.emplace();
@@ -201,19 +195,23 @@ ExecutedCase execute(const Case& item, const GpuSpec& gpu) {
   Case there = item;
   there.device = kHostDevice;
   const std::unique_ptr<Runner> runner = PreparedCase(there).runner(devices, item.job.view.height);
-  // A first, small sample shows how large a one can be afforded.
-  for (std::uint64_t stride : {~std::uint64_t{0}, std::uint64_t{0}}) {
-    if (stride == 0) {
-      stride = static_cast<std::uint64_t>(std::ceil(whole / kAffordableInstructions));
-      if (std::ranges::all_of(kernels, [&](const auto& own) {
-            return own.second.longest.stride <= static_cast<double>(stride);
-          }))
-        break;
-    }
+  // The model has no worker's timeout to end a kernel that hangs.
+  card->max_instructions = std::max<std::uint64_t>(sim::Launch().max_instructions,
+                                                   std::uint64_t{1000} * item.job.view.iterations);
+  const auto draw = [&](std::uint64_t stride) {
     kernels.clear();
     card->stride = stride;
     runner->compute_in_place({0, item.job.view.height}, nullptr);
+  };
+  // The smallest sample shows how large a one can be afforded.
+  draw(~std::uint64_t{0});
+  double work = 0, sparsest = 1;
+  for (const auto& [kernel, own] : kernels) {
+    sparsest = std::max(sparsest, own.longest.stride);
+    work += work_of(own.counts);
   }
+  if (const double stride = std::ceil(work / kAffordableWork); stride < sparsest)
+    draw(static_cast<std::uint64_t>(stride));
   return summary_of(kernels, static_cast<double>(item.job.view.pixels()));
 }
 

@@ -10,6 +10,10 @@ namespace mandelbench {
 // With `timed`, each launch has the costs of its machine code.
 std::shared_ptr<sim::Gpu> virtual_gpu(const GpuSpec& gpu, bool timed = false);
 
+// What the virtual GPU had to do for these, and as much as takes one core a few seconds.
+double work_of(const std::vector<sim::Count>& counts);
+inline constexpr double kAffordableWork = 5e8;
+
 // One launch, as far as its time depends on it.
 struct ExecutedLaunch {
   std::string kernel;
@@ -36,9 +40,7 @@ ExecutedTime time_of(const ExecutedLaunch& launch, const GpuSpec& gpu);
 
 // The instructions that run several times for each pixel, summed over the lanes that run them.
 struct LoopMix {
-  Instructions all, roots;
-  double conversions = 0, tests = 0;
-  bool has_power = false;
+  Instructions all;
   double efficiency = 1;  // the share of the lanes that are active in its arithmetic
 };
 
@@ -51,6 +53,7 @@ struct ExecutedCase {
   double sectors_per_store = 0;
   bool disassembled = false;
 };
+ExecutedCase summary_of(const sim::Execution& execution, const GpuSpec& gpu, double pixels);
 // Throws if the kernel faults, or the virtual GPU cannot run it.
 ExecutedCase execute(const Case& item, const GpuSpec& gpu);
 

@@ -12,6 +12,11 @@
 namespace mandelbench {
 namespace {
 
+const Json& parsed_stats() {
+  static const Json parsed = Json::parse(resource_text("kernel-stats.json"));
+  return parsed;
+}
+
 Instructions instructions_from(const Json& json) {
   if (json.is_array()) return {json[0], json[1], json[2]};
   return {json.at("f64"), json.at("f32"), json.at("all")};
@@ -35,18 +40,18 @@ int registers_of(const Json& own, const GpuSpec& gpu) {
 
 }  // namespace
 
-KernelStats::KernelStats() : json_(Json::parse(resource_text("kernel-stats.json"))) {}
+KernelStats::KernelStats() : json_(&parsed_stats()) {}
 
 const Json& KernelStats::of(const gpu::Kernel& kernel) const {
-  return json_["kernels"].at(kernel.name());
+  return (*json_)["kernels"].at(kernel.name());
 }
 
 bool KernelStats::knows(const gpu::Kernel& kernel) const {
-  return json_["kernels"].contains(kernel.name()) && !of(kernel)["loops"].empty();
+  return (*json_)["kernels"].contains(kernel.name()) && !of(kernel)["loops"].empty();
 }
 
 bool KernelStats::knows(const GpuSpec& gpu) const {
-  return json_["occupancy"].contains(gpu.compute_capability);
+  return (*json_)["occupancy"].contains(gpu.compute_capability);
 }
 
 int KernelStats::registers(const gpu::Kernel& kernel, const GpuSpec& gpu) const {
@@ -54,8 +59,9 @@ int KernelStats::registers(const gpu::Kernel& kernel, const GpuSpec& gpu) const 
 }
 
 std::optional<int> KernelStats::registers(const std::string& name, const GpuSpec& gpu) const {
-  const auto found = json_["kernels"].find(gpu::own_function_name(name));
-  return found == json_["kernels"].end() ? std::nullopt : std::optional(registers_of(*found, gpu));
+  const auto found = (*json_)["kernels"].find(gpu::own_function_name(name));
+  return found == (*json_)["kernels"].end() ? std::nullopt
+                                            : std::optional(registers_of(*found, gpu));
 }
 
 LoopCounts KernelStats::loop(const gpu::Kernel& kernel, int kind, const GpuSpec& gpu) const {
@@ -75,7 +81,7 @@ LoopCounts KernelStats::loop(const gpu::Kernel& kernel, int kind, const GpuSpec&
 }
 
 sim::Card KernelStats::card(const GpuSpec& gpu) const {
-  const Json& table = json_["occupancy"];
+  const Json& table = (*json_)["occupancy"];
   if (!table.contains(gpu.compute_capability)) {
     throw InputError(gpu.name + ": the toolkit does not know compute capability " +
                      gpu.compute_capability);
@@ -99,14 +105,16 @@ Residency KernelStats::residency(const GpuSpec& gpu, int registers, int block_th
   return {own.blocks_per_sm(registers, block_threads, 0), own.schedulers};
 }
 
-std::string KernelStats::origin() const { return json_.value("machine_origin", json_["origin"]); }
+std::string KernelStats::origin() const {
+  return json_->value("machine_origin", (*json_)["origin"]);
+}
 
 std::string KernelStats::caveat() const {
-  if (!json_.contains("machine_origin")) return "";
+  if (!json_->contains("machine_origin")) return "";
   return fmt::format(
       "the model counts the machine code of {}, and this build is by {}; build with "
       "-DMANDELBENCH_RECOUNT=ON to count its own",
-      origin(), plain_text(json_["origin"]));
+      origin(), plain_text((*json_)["origin"]));
 }
 
 }  // namespace mandelbench

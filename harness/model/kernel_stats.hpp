@@ -46,7 +46,7 @@ class KernelStats {
  private:
   [[nodiscard]] const Json& of(const gpu::Kernel& kernel) const;
 
-  Json json_;
+  const Json* json_;
 };
 
 }  // namespace mandelbench

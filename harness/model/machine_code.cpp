@@ -8,7 +8,7 @@
 #include <regex>
 #include <utility>
 
-#include "kernels/source/toolchain.hpp"
+#include "kernels/device/toolchain.hpp"
 #include "support/atomic_file.hpp"
 #include "support/limits.hpp"
 #include "support/text.hpp"
@@ -78,10 +78,8 @@ std::vector<sim::Cost> costs_from(const std::vector<Tally>& tallies, const sim::
   for (const sim::Block& block : kernel.blocks) {
     std::vector<int> copies;
     for (std::size_t i = block.first_statement; i < block.first_statement + block.length; ++i) {
-      const std::string_view opcode = kernel.instructions[i].statement.opcode;
-      const auto is = [&](std::string_view start) { return opcode.starts_with(start); };
       if (tallies[i].copies != 0 &&
-          (is("add") || is("sub") || is("mul") || is("fma") || is("ld.") || is("st.")))
+          kernel.instructions[i].statement.is({"add", "sub", "mul", "fma", "ld.", "st."}))
         copies.push_back(tallies[i].copies);
     }
     std::ranges::sort(copies);

@@ -12,8 +12,8 @@
 #include "harness/model/warp_cycles.hpp"
 #include "harness/results/record.hpp"
 #include "variants/exact_image.hpp"
+#include "variants/findings.hpp"
 #include "variants/prepared_case.hpp"
-#include "variants/users_kernel.hpp"
 
 namespace mandelbench {
 namespace {
@@ -32,8 +32,8 @@ Json time_fields(const Case& item, const GpuSpec& gpu, double kernel_s, int sche
               {"copy_s", copy_s},
               {"end_to_end_s", kernel_s + copy_s},
               {"generation", gpu.generation}};
-  const bool skips = item.job.shortcuts != Shortcuts{} ||
-                     (item.findings && item.findings->facts.value("skips_inside", false));
+  const bool skips =
+      item.job.shortcuts != Shortcuts{} || (item.findings && item.findings->skips_inside);
   if (!skips && item.job.view.power == 2 && !item.variant->perturbation)
     fields["ceiling_per_s"] = nominal_ceiling_per_s(item.job, gpu, schedulers);
   return fields;
@@ -42,6 +42,14 @@ Json time_fields(const Case& item, const GpuSpec& gpu, double kernel_s, int sche
 Json step_fields(const std::vector<std::uint32_t>& counts) {
   return {{"iterations", std::accumulate(counts.begin(), counts.end(), std::uint64_t{0})},
           {"checked_pixels", counts.size()}};
+}
+
+void add_rates(Json& record, const View& view) {
+  const double median_s = record["median_s"], per_s = record["iterations"].get<double>() / median_s;
+  record.update({{"pixels_per_s", static_cast<double>(view.pixels()) / median_s},
+                 {"iterations_per_s", per_s}});
+  if (record.contains("ceiling_per_s"))
+    record["ceiling_share"] = per_s / record["ceiling_per_s"].get<double>();
 }
 
 }  // namespace
@@ -74,7 +82,7 @@ std::string Model::why_not_modelled(const Case& item) const {
   if (!reason.empty()) return reason;
   if (item.job.view.pixels() > gpu::kMaxPixelsPerLaunch)
     return "the model takes pictures of one launch, up to 2^30 pixels";
-  return item.findings ? item.findings->facts.value("skipped", "") : "";
+  return item.findings ? item.findings->skipped : "";
 }
 
 bool Model::has_plan(const Case& item) const {
@@ -178,11 +186,10 @@ Json Model::from_plan(const Case& item, const GpuSpec& gpu, std::optional<WarpWo
   return fields;
 }
 
-Json Model::from_execution(const Case& item, const GpuSpec& gpu) {
-  const ExecutedCase executed = execute(item, gpu);
+Json Model::from_execution(const Case& item, const GpuSpec& gpu, const ExecutedCase& executed,
+                           Json fields) const {
   const ExecutedLaunch& launch = executed.longest;
   const ExecutedTime time = time_of(launch, gpu);
-  Json fields = step_fields(exact_counts(item.job, PreparedCase(item).deep));
   const double steps = std::max(fields["iterations"].get<double>(), 1.0);
   double seconds = executed.seconds;
   if (const double operations = executed.loop.all.f64 + executed.loop.all.f32;
@@ -206,9 +213,17 @@ Json Model::from_execution(const Case& item, const GpuSpec& gpu) {
   return fields;
 }
 
+Json Model::record_of(const PlannedCase& planned, const GpuSpec& gpu, const ExecutedCase& executed,
+                      std::uint64_t steps) const {
+  Json record = new_record(planned, gpu.name, "modelled");
+  record.update(from_execution(planned.item, gpu, executed, {{"iterations", steps}}));
+  add_rates(record, planned.item.job.view);
+  return record;
+}
+
 std::vector<Json> Model::predict(const PlannedCase& planned, const std::vector<GpuSpec>& gpus) {
   const Case& item = planned.item;
-  const std::string fault = item.findings ? item.findings->fault() : "";
+  const std::string fault = item.findings ? item.findings->fault : "";
   std::vector<Json> records;
   std::optional<WarpWork> launch;
   for (const GpuSpec& gpu : gpus) {
@@ -219,21 +234,18 @@ std::vector<Json> Model::predict(const PlannedCase& planned, const std::vector<G
       continue;
     }
     try {
-      record.update(has_plan(on(gpu, item)) ? from_plan(item, gpu, launch)
-                                            : from_execution(item, gpu));
+      record.update(
+          has_plan(on(gpu, item))
+              ? from_plan(item, gpu, launch)
+              : from_execution(item, gpu, execute(item, gpu),
+                               step_fields(exact_counts(item.job, PreparedCase(item).deep))));
     } catch (const std::runtime_error& error) {
-      const bool faulted = dynamic_cast<const gpu::DeviceError*>(&error) != nullptr ||
-                           dynamic_cast<const source::LaunchError*>(&error) != nullptr;
+      const bool faulted = dynamic_cast<const gpu::DeviceError*>(&error) != nullptr;
       record = without_time(record, faulted ? "wrong" : "skipped", error.what());
       continue;
     }
     if (step_ops_ != 0) record["step_ops"] = step_ops_;
-    const double median_s = record["median_s"];
-    record.update({{"pixels_per_s", static_cast<double>(item.job.view.pixels()) / median_s},
-                   {"iterations_per_s", record["iterations"].get<double>() / median_s}});
-    if (record.contains("ceiling_per_s"))
-      record["ceiling_share"] =
-          record["iterations_per_s"].get<double>() / record["ceiling_per_s"].get<double>();
+    add_rates(record, item.job.view);
   }
   return records;
 }

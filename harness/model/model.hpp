@@ -7,6 +7,8 @@
 
 namespace mandelbench {
 
+struct ExecutedCase;
+
 class Model {
  public:
   // With `step_ops`, it models another kernel, whose step and test have that many floating-point
@@ -16,6 +18,9 @@ class Model {
 
   // A record for each GPU, marked `modelled`.
   std::vector<Json> predict(const PlannedCase& planned, const std::vector<GpuSpec>& gpus);
+  // The same from what the caller has seen a kernel execute, on a picture of so many steps.
+  [[nodiscard]] Json record_of(const PlannedCase& planned, const GpuSpec& gpu,
+                               const ExecutedCase& executed, std::uint64_t steps) const;
   // The time of a launch on only these rows, for a case that has a plan.
   double band_s(const Case& item, const GpuSpec& gpu, Rows rows);
   // How many of the case's blocks the GPU holds at once.
@@ -33,7 +38,8 @@ class Model {
  private:
   // These give the fields of a record, and the steps of the picture.
   Json from_plan(const Case& item, const GpuSpec& gpu, std::optional<WarpWork>& launch);
-  Json from_execution(const Case& item, const GpuSpec& gpu);
+  [[nodiscard]] Json from_execution(const Case& item, const GpuSpec& gpu,
+                                    const ExecutedCase& executed, Json fields) const;
   const PixelWork& work_of(const Case& item);
   [[nodiscard]] Json prediction(const Case& item, const WarpWork& launch, const GpuSpec& gpu) const;
 

@@ -8,7 +8,7 @@
 #include "support/text.hpp"
 #include "variants/axes/shortcut_names.hpp"
 #include "variants/catalog.hpp"
-#include "variants/users_kernel.hpp"
+#include "variants/findings.hpp"
 
 namespace mandelbench {
 namespace {
@@ -47,7 +47,7 @@ Json new_record(const PlannedCase& planned, const std::string& device, const cha
                                           ? planned.item.gpu.kernel
                                           : chosen_kernel(planned.item))
     record["kernel_name"] = kernel->name;
-  if (planned.item.findings) record.update(planned.item.findings->facts["record"]);
+  if (planned.item.findings) record.update(planned.item.findings->record);
   if (!planned.study.empty()) record["study"] = planned.study;
   return record;
 }

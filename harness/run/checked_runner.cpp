@@ -10,7 +10,7 @@
 
 #include "harness/verify/verifier.hpp"
 #include "support/guard_bytes.hpp"
-#include "variants/users_kernel.hpp"
+#include "variants/findings.hpp"
 
 namespace mandelbench {
 namespace {
@@ -44,7 +44,7 @@ std::uint64_t trial_bytes(const Case& item) {
 CheckedRunner::CheckedRunner(const PreparedCase& prepared, Devices& devices)
     : job_(prepared.item.job),
       row_bytes_(row_bytes_of(prepared.item)),
-      known_fault_(prepared.item.findings ? prepared.item.findings->fault() : ""),
+      known_fault_(prepared.item.findings ? prepared.item.findings->fault : ""),
       runner_(prepared.runner(devices, job_.view.height)),
       guard_bytes_(guard_size(row_bytes_, kPage)),
       memory_(allocate_picture(prepared.item, guard_bytes_)),
@@ -69,7 +69,7 @@ void CheckedRunner::for_each_piece(
 
 void CheckedRunner::poisoned_and_checked(const std::function<void()>& calls) {
   if (!known_fault_.empty()) throw WrongOutput(known_fault_);
-  ++calls_;
+  if (++calls_ > 1 && runner_->fresh_views) runner_->fresh_views->move_on();
   const auto call = [&] {
     for_each_piece([](std::size_t, std::span<std::byte> piece) {
       std::memset(piece.data(), kPoison, piece.size());
@@ -114,6 +114,11 @@ void CheckedRunner::check_guards() const {
 }
 
 void CheckedRunner::check_picture() {
+  if (calls_ > 1 && runner_->fresh_views) {
+    const std::string fault = runner_->fresh_views->fault_in(picture_.data());
+    if (!fault.empty()) throw WrongOutput(fmt::format("on call {}, {}", calls_, fault));
+    return;
+  }
   for_each_piece([&](std::size_t i, std::span<std::byte> piece) {
     hashes_[i] =
         std::hash<std::string_view>()({reinterpret_cast<const char*>(piece.data()), piece.size()});

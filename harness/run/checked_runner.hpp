@@ -1,5 +1,6 @@
 // Draws a case's picture again and again. Each call starts from poison, and must leave the guards
-// alone and give the picture of the first call. None of the checking is timed.
+// alone and give the picture of the first call, or of its own fresh view. None of the checking is
+// timed.
 #pragma once
 
 #include <span>

@@ -13,7 +13,7 @@
 #include "harness/run/timing/energy.hpp"
 #include "harness/run/timing/pause_watch.hpp"
 #include "support/stopwatch.hpp"
-#include "variants/users_kernel.hpp"
+#include "variants/findings.hpp"
 
 namespace mandelbench {
 namespace {
@@ -208,8 +208,7 @@ void Trial::add_times(Json& record) const {
   // These ceilings have a cheaper step than they once had, so `compare` must not mix the two.
   if (planned_.item.variant->device_kind != DeviceKind::cpu || job.precision == Precision::f32x2)
     record["ceiling_version"] = 2;
-  const bool skips =
-      planned_.item.findings && planned_.item.findings->facts.value("skips_inside", false);
+  const bool skips = planned_.item.findings && planned_.item.findings->skips_inside;
   if (has_ceiling_share(job) && !skips) record["ceiling_share"] = median(shares);
   if (!copies_s.empty()) {
     record["copy_s"] = median(copies_s);

@@ -9,10 +9,9 @@
 
 #include "cpu/threads.hpp"
 #include "harness/results/record.hpp"
-#include "harness/verify/foreign_verdict.hpp"
 #include "harness/verify/second_opinion.hpp"
 #include "support/text.hpp"
-#include "variants/users_kernel.hpp"
+#include "variants/findings.hpp"
 
 namespace mandelbench {
 namespace {
@@ -149,15 +148,9 @@ void Verifier::check_direct(Check& check) {
 
 void Verifier::check_users(Check& check) {
   const Case& item = check.prepared.item;
-  const UsersKernel& kernel = *item.variant->users_kernel;
-  const ForeignPicture picture{view_for_call(item, item.job.view),
-                               item.findings->pixel_bytes(),
-                               {check.image, row_bytes_of(item) * item.job.view.height},
-                               kernel.takes("N") || kernel.limit_given};
-  const ForeignVerdict verdict = judge_foreign(
-      picture, convention_from_json(item.findings->facts["convention"]), kernel.precision);
-  check.tally(verdict.checked_pixels, verdict.fault.empty() ? 0 : verdict.wrong_pixels);
-  check.verdict.fault = verdict.fault;
+  const Findings::Judgement judged = item.findings->judge(item, check.image);
+  check.tally(judged.checked_pixels, judged.wrong_pixels);
+  check.verdict.fault = judged.fault;
 }
 
 void Verifier::check_deep(Check& check) {

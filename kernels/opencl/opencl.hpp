@@ -4,8 +4,8 @@
 #include <filesystem>
 
 #include "kernels/device/accelerator.hpp"
+#include "kernels/device/call.h"
 #include "kernels/device/program.hpp"
-#include "kernels/source/call.h"
 
 namespace mandelbench::opencl {
 

@@ -65,34 +65,40 @@ template <class T, bool kStores>
 struct Transfer {
   static void run(const Op& op, std::byte* registers, Warp& warp) {
     auto* values = lanes_of<InRegister<T>>(registers, kStores ? op.in[1] : op.out);
-    for_each_region(op, registers, warp, sizeof(T), kStores,
-                    [&](const Region region, Lanes lanes, const Offsets& offsets) {
-                      Lanes changes = 0;
-                      const auto transfer = [&](u32 lane) {
-                        std::byte* at = region.bytes + lane * region.lane_stride + offsets[lane];
-                        T value;
-                        std::memcpy(&value, at, sizeof value);
-                        if constexpr (kStores) {
-                          changes |= value != static_cast<T>(values[lane]) ? 1U << lane : 0;
-                          std::memcpy(at, &values[lane], sizeof value);
-                        } else {
-                          values[lane] = value;
-                        }
-                      };
-                      if (kStores || lanes != warp.active()) {
-                        for_each_lane(lanes, transfer);
-                      } else {
-                        for (u32 lane = 0; lane < kLanes; ++lane) transfer(lane);
-                      }
-                      warp.effects += changes != 0 ? 1 : 0;
-                      if (op.is_volatile || region.kind != Region::shared) return;
-                      SharedAccess access{&warp, warp.meetings, op.statement, sizeof(T), lanes};
-                      const u64 start = region.bytes - warp.owner.shared_start();
-                      for (u32 lane = 0; lane < kLanes; ++lane)
-                        access.offsets[lane] = start + offsets[lane];
-                      kStores ? warp.owner.races.store(access, changes)
-                              : warp.owner.races.load(access);
-                    });
+    for_each_region(
+        op, registers, warp, sizeof(T), kStores,
+        [&](const Region region, Lanes lanes, const Offsets& offsets) {
+          if (Watcher* watcher = warp.owner.grid.launch.watcher;
+              kStores && watcher != nullptr && region.kind == Region::global) {
+            const GlobalStore store{op.statement, region.address, region.bytes,        sizeof(T),
+                                    lanes,        offsets,        registers + op.in[1]};
+            watcher->storing(warp, store);
+            if (warp.follower) warp.follower->storing(store);
+          }
+          Lanes changes = 0;
+          const auto transfer = [&](u32 lane) {
+            std::byte* at = region.bytes + lane * region.lane_stride + offsets[lane];
+            T value;
+            std::memcpy(&value, at, sizeof value);
+            if constexpr (kStores) {
+              changes |= value != static_cast<T>(values[lane]) ? 1U << lane : 0;
+              std::memcpy(at, &values[lane], sizeof value);
+            } else {
+              values[lane] = value;
+            }
+          };
+          if (kStores || lanes != warp.active()) {
+            for_each_lane(lanes, transfer);
+          } else {
+            for (u32 lane = 0; lane < kLanes; ++lane) transfer(lane);
+          }
+          warp.effects += changes != 0 ? 1 : 0;
+          if (op.is_volatile || region.kind != Region::shared) return;
+          SharedAccess access{&warp, warp.meetings, op.statement, sizeof(T), lanes};
+          const u64 start = region.bytes - warp.owner.shared_start();
+          for (u32 lane = 0; lane < kLanes; ++lane) access.offsets[lane] = start + offsets[lane];
+          kStores ? warp.owner.races.store(access, changes) : warp.owner.races.load(access);
+        });
   }
 };
 

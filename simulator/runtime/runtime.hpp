@@ -28,6 +28,8 @@ class Runtime final : public Driver {
   // Opens a library that is linked with cudart.cpp. Throws InputError.
   void* open(const std::filesystem::path& library);
 
+  // While a kernel runs.
+  [[nodiscard]] std::string launch_line() const { return launch_site_ ? launch_site_->line() : ""; }
   [[nodiscard]] bool has_unseen_output() const { return !printed_.empty(); }
 
   // Each as "file:line: ...", once.

@@ -50,6 +50,21 @@ std::vector<Part> parts_of(const ResultFile& file, std::size_t file_index) {
   return parts;
 }
 
+// Two versions of a user's kernel pair up whatever their files, precisions and launches are, where
+// each is its file's only one for a view.
+void key_users_kernel_by_view(std::vector<Part>& parts) {
+  for (Part& part : parts) {
+    std::map<std::string, std::vector<KeyedCell*>> by_view;
+    for (KeyedCell& cell : part.cells) {
+      if (cell.cell.record->contains("source_file"))
+        by_view[view_key(*cell.cell.record)].push_back(&cell);
+    }
+    for (const auto& [view, cells] : by_view) {
+      if (cells.size() == 1) cells[0]->key = "source " + view;
+    }
+  }
+}
+
 bool are_shards_of_one_run(const Json& a, const Json& b) {
   const Json one = a.value("sweep", Json());
   const Json other = b.value("sweep", Json());
@@ -100,7 +115,9 @@ void name_columns(std::vector<Column>& columns, const std::vector<NamedFile>& fi
 CaseTable tabulate(const std::vector<NamedFile>& files, bool files_apart) {
   std::vector<Column> columns;
   for (std::size_t i = 0; i < files.size(); ++i) {
-    for (Part& part : parts_of(*files[i].file, i)) {
+    std::vector<Part> parts = parts_of(*files[i].file, i);
+    if (files_apart) key_users_kernel_by_view(parts);
+    for (Part& part : parts) {
       auto column = std::ranges::find_if(columns, [&](const Column& other) {
         return identity(other.column) == identity(part.column) &&
                (!files_apart || other.column.file == i) && !repeats_a_case(part, other);

@@ -1,6 +1,7 @@
 // The program with its real CUDA layer, on the stand-ins for the runtime and NVML.
 
 #include "cli/program.hpp"
+#include "simulator/runtime/runtime.hpp"
 #include "tests/helpers/stand_in_cuda/card.hpp"
 #include "tests/helpers/stand_in_cuda/modelled_runner.hpp"
 
@@ -47,5 +48,9 @@ int main(int argc, char** argv) {
   Catalog catalog = builtin_catalog();
   if (test::Card::get().spec()) test::time_by_the_model(catalog);
   test::allow_one_context(catalog);
+  // For a user's program that is linked with the virtual GPU's runtime in the place of CUDA's.
+  const auto users_card = std::make_shared<sim::Gpu>();
+  users_card->on_launch = [](const sim::Execution&) { return 17e-6; };
+  sim::Runtime::get().attach(users_card);
   return run_program(argc, argv, catalog, test::card_source());
 }
