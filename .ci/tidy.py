@@ -26,6 +26,7 @@ UNITS = {
     "quirks": r"tests/helpers/opencl_quirks",
     "simulator": r"simulator/(?!runtime/cudart)",
     "runtime": r"simulator/",
+    "timer": r"check/",
     "engines": r"(fractal|kernels|cpu)/",
     "kernels": r"build/kernels/",
     "programs": r"",
