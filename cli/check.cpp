@@ -78,8 +78,12 @@ class CheckCommand {
       return *as_a_program(kernel, false);
     } catch (const InputError& error) {
       if (wants_arguments_ || !typed_.passed_on.empty()) throw;
-      fmt::print(stderr, "{}\n", printable(split(error.what(), '\n')[0]));
-      return as_a_call(kernel);
+      try {
+        return as_a_call(kernel);
+      } catch (const InputError& second) {
+        throw InputError(
+            fmt::format("{}\nNor could it be called: {}", error.what(), second.what()));
+      }
     }
   }
 

@@ -128,5 +128,5 @@ def test_a_picture_in_a_file_with_noise_is_not_proved(bench):
     (bench.folder / "m.c").write_text(source)
     assert "which writes m.pgm" in said(bench("check m.c"))
     (bench.folder / "m.c").write_text(source.replace("limit - k", "k < limit ? 1 + i * j % 97 : 0"))
-    assert "is not proved" in said(bench("check m.c", status=2))
+    assert "is not proved: its values outside" in said(bench("check m.c", status=2))
     assert not (bench.folder / "m.pgm").exists()
