@@ -57,7 +57,8 @@ std::unique_ptr<sim::Follower> DrawingWatcher::follower_for(std::uint64_t block,
 
 void DrawingWatcher::storing(const sim::Warp& warp, const sim::GlobalStore& store) {
   if (stopwatch_.seconds() > kLongestLaunchS) throw OutOfTime();
-  if (warp.owner.index + 1 == warp.owner.grid.launch.grid.size()) drawing_->last_block_stores = true;
+  if (warp.owner.index + 1 == warp.owner.grid.launch.grid.size())
+    drawing_->last_block_stores = true;
   StoreMap* map = nullptr;
   if (const std::shared_lock lock(mutex_); drawing_->stores.contains(store.allocation))
     map = &drawing_->stores.at(store.allocation);
