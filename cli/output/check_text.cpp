@@ -152,7 +152,7 @@ std::string advice_text(const Json& advice, const std::string& basis) {
     text += paragraph(
         fmt::format("{:>7}  ", piece["gain"].is_null() ? "" : three_digits(piece["gain"]) + "x"),
         fmt::format("{}{}: {}. See {}.",
-                    piece["line"] == "" ? "" : plain_text(piece["line"]) + ": ",
+                    plain_text(piece["line"]).empty() ? "" : plain_text(piece["line"]) + ": ",
                     plain_text(piece["change"]), plain_text(piece["evidence"]),
                     is_kernel ? gpu::find_kernel(rung).file : "the rung of cpu-ladder: " + rung));
   }

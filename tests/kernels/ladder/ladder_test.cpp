@@ -88,7 +88,7 @@ TEST(Ladder, EveryExactRungHasTheReferencesCountsOnAwkwardOrbits) {
         for (const auto& [axis, value] : rung.params) {
           if (axis != "layout" && axis != "precision") flags += " " + axis + "=" + to_text(value);
         }
-        const Case item = case_of(flags + " " + picture);
+        const Case item = case_of(fmt::format("{} {}", flags, picture));
         if (item.job.shortcuts.approximate() || !unsupported_reason(item).empty()) continue;
         EXPECT_EQ(pixels_of(item), wanted) << flags << " " << picture;
       }
